@@ -1,0 +1,1 @@
+"""Certified facts about functions: ranges, Taylor models and growth."""

@@ -1,0 +1,26 @@
+"""The errors that stand in for a guess, and the size limit."""
+
+MAX_BITS = 1 << 26
+"""The most bits in one number or one precision: about twenty million decimal digits."""
+
+
+class UndecidedError(ArithmeticError):
+    """A comparison or a rounding was still open when its budget of bits ran out."""
+
+
+class LimitError(ValueError, OverflowError):
+    """A number, a precision or an input is past one of the library's stated limits."""
+
+
+def check_size(bits: int, what: str) -> None:
+    """Refuse `what` before it is built, if it would take more than `MAX_BITS` bits."""
+    if bits > MAX_BITS:
+        raise LimitError(f"{what} needs more than 2**26 bits, which is the limit for one number")
+
+
+def check_format(stored: int, known: int, what: str) -> None:
+    """Refuse stored state that a later version of the library wrote."""
+    if stored > known:
+        raise ValueError(
+            f"this {what} was stored in format {stored}; upgrade psrn-engine to read it"
+        )

@@ -1,0 +1,1 @@
+"""Exact numbers on the way in and on the way out."""

@@ -1,0 +1,1 @@
+"""Lazy real numbers: expressions that enclose themselves to any width."""
