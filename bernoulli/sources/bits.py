@@ -1,0 +1,264 @@
+"""The source of every random bit that the library uses."""
+
+from __future__ import annotations
+
+import io
+import operator
+import os
+import threading
+import weakref
+from collections.abc import Callable
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+
+from bernoulli.sources import primitives
+from bernoulli.sources.streams import KEY_BYTES, Cipher, Foreign, Reader, Stream, derive, seed_key
+from intervals import Number, Real
+from intervals.errors import MAX_BITS, check_format, check_size
+from intervals.numbers.text import brief
+from intervals.reals import balls
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+Outcome = TypeVar("Outcome")
+Rng: TypeAlias = Any
+"""None, a seed, `Bits`, a `psrn.Generator`, or anything that `Bits.wrap` takes."""
+
+_FORMAT = 1
+
+
+class Bits:
+    """A stream of fair bits.
+
+    `Bits()` is keyed by the operating system, and takes a new key in a forked child.
+    `Bits(seed)` gives the same stream for ever. Both are AES-256 in counter mode.
+    No two threads get the same bits. A copy or a pickle repeats the stream.
+
+    >>> bits = Bits(1)
+    >>> bits.take(8) < 256, bits.used
+    (True, 8)
+    """
+
+    __slots__ = (
+        "__weakref__",
+        "_key",  # the root of side and spawned streams; None if there is none, or none yet
+        "_lock",
+        "_pool",  # its lowest `_pooled` bits are read but not yet given out
+        "_pooled",
+        "_sides",
+        "_spawned",
+        "_stream",
+        "_tally",  # one count, shared with the side streams
+        "_unseeded",
+    )
+
+    def __init__(self, seed: Any = None) -> None:
+        key = os.urandom(KEY_BYTES) if seed is None else seed_key(seed)
+        self._start(Cipher(key), key, unseeded=seed is None)
+
+    def _start(self, stream: Stream, key: bytes | None, *, unseeded: bool = False) -> Bits:
+        self._stream, self._key, self._unseeded = stream, key, unseeded
+        self._pool = self._pooled = self._sides = self._spawned = 0
+        self._tally = [0]
+        self._lock: Any = threading.RLock()
+        _sources.add(self)
+        return self
+
+    @staticmethod
+    def from_bytes(data: bytes) -> Bits:
+        """Replay recorded bytes, high bit first. Running dry raises `ExhaustedError`."""
+        return Bits.wrap(io.BytesIO(memoryview(data)))
+
+    @staticmethod
+    def wrap(source: Any) -> Bits:
+        """Take bits from a NumPy generator, a `random.Random` or a binary file.
+
+        They are only as good as that source. A file cannot branch: see `side`.
+        """
+        if hasattr(source, "random_raw"):  # NumPy's BitGenerator
+            import numpy as np
+
+            source = np.random.Generator(source)
+        if hasattr(source, "randbytes") or callable(getattr(source, "bytes", None)):
+            return Bits.__new__(Bits)._start(Foreign(source), None)
+        if hasattr(source, "read"):
+            return Bits.__new__(Bits)._start(Reader(source), None)
+        raise TypeError(
+            "rng must be None, an integer seed, Bits, a generator or a binary file, "
+            f"not {brief(source)}"
+        )
+
+    @property
+    def used(self) -> int:
+        """How many bits were consumed, those of side streams included."""
+        return self._tally[0]
+
+    # Plain bits
+
+    def take(self, n: int) -> int:
+        """The next n bits, as an integer that is uniform on [0, 2**n)."""
+        if type(n) is not int or not 0 <= n <= MAX_BITS:
+            n = _count(n)
+            check_size(n - 4096, "n")  # the slack is for guard digits
+        with self._lock:
+            left = self._pooled - n
+            if left < 0:
+                count = max(-(left // 8), self._stream.read_ahead)
+                self._pool = self._pool << 8 * count | int.from_bytes(self._stream.read(count))
+                left += 8 * count
+            value = self._pool >> left
+            self._pool, self._pooled = self._pool ^ value << left, left
+            self._tally[0] += n
+            return value
+
+    def _fill(self, words: NDArray[np.uint64]) -> None:
+        """Fill a contiguous array with fresh little-endian words, leaving the pool for `take`."""
+        if words.size:
+            with self._lock:
+                self._stream.read_into(words.data.cast("B"))
+                self._tally[0] += 64 * words.size
+
+    # Primitives. Samplers should go through these: the verifier knows their laws.
+
+    def below(self, n: int) -> int:
+        """An integer that is uniform on [0, n), for any n >= 1, from under log2(n) + 2 bits."""
+        if (n := _count(n)) < 1:
+            raise ValueError("n must be at least 1")
+        return primitives.fast_dice_roller(self, n)
+
+    def chance(self, p: Number, out_of: int = 1) -> bool:
+        """True with probability p / out_of, from two bits on average. p may be a `Real`.
+
+        A probability above 1 is certain, and one below 0 is impossible.
+        """
+        if type(out_of) is not int or out_of < 1:
+            raise ValueError(f"out_of must be a positive integer, not {brief(out_of)}")
+        if type(p) is int:
+            return primitives.ratio(self, p, out_of)
+        value = p if type(p) is Fraction else Real(p, "p").rational
+        if value is None:
+            return primitives.real(self, Real(p) / out_of)
+        return primitives.ratio(self, value.numerator, value.denominator * out_of)
+
+    def exp_minus(self, x: Number) -> bool:
+        """True with probability exp(-x), for x >= 0."""
+        return primitives.exp_minus(self, x)
+
+    def until(self, attempt: Callable[[Bits], Outcome | None]) -> Outcome:
+        """Repeat `attempt(bits)` until it returns something other than None: a rejection loop.
+
+        Each attempt must depend on its own fresh bits alone, and carry nothing to the next.
+        """
+        while (outcome := attempt(self)) is None:
+            pass
+        return outcome
+
+    # Branching
+
+    @property
+    def _branches(self) -> bool:
+        return not isinstance(self._stream, Reader)
+
+    def _reserve(self, counter: str, count: int) -> tuple[bytes, int]:
+        """The root key, and the first of `count` indices that no one else will get."""
+        with self._lock:
+            if self._key is None:
+                self._key = self._stream.read(KEY_BYTES)
+            first: int = getattr(self, counter)
+            setattr(self, counter, first + count)
+            return self._key, first
+
+    def side(self) -> Bits:
+        """A stream for the later digits of one lazy number, whose bits count in `used`.
+
+        Reading it never disturbs this stream, and its key does not reveal this one's.
+        A source that cannot branch returns itself.
+        """
+        if not self._branches:
+            return self
+        key, index = self._reserve("_sides", 1)
+        return _side(key, index, self._tally)
+
+    def _side_block(self, count: int) -> Callable[[int], Bits]:
+        """Reserve `count` side streams. The result builds the i-th; ask for each at most once."""
+        if not self._branches:
+            return lambda _: self
+        key, first = self._reserve("_sides", count)
+        return lambda i: _side(key, first + i, self._tally)
+
+    def spawn(self, n: int) -> list[Bits]:
+        """n new sources, independent of this one, of each other and of those spawned before."""
+        if not self._branches:
+            raise TypeError("this source cannot spawn: a file or a replay has only one stream")
+        key, first = self._reserve("_spawned", n := _count(n))
+        keys = [derive(key, b"spawn", first + i) for i in range(n)]
+        return [Bits.__new__(Bits)._start(Cipher(k), k, unseeded=self._unseeded) for k in keys]
+
+    def __repr__(self) -> str:
+        return f"<Bits: {self.used} used>"
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        with self._lock:
+            stream = self._stream
+            if isinstance(stream, Cipher):  # a snapshot, since pickling goes on after the lock
+                stream = Cipher(*stream.__reduce__()[1])
+            counts = self._pool, self._pooled, self._sides, self._spawned, self.used
+            return _FORMAT, stream, self._key, self._unseeded, *counts
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        check_format(state[0], _FORMAT, "source of bits")
+        self._start(state[1], state[2], unseeded=state[3])
+        self._pool, self._pooled, self._sides, self._spawned, self._tally[0] = state[4:]
+
+
+def _side(key: bytes, index: int, tally: list[int]) -> Bits:
+    """One hash gives the key and the first 256 bits, which is all that most numbers need."""
+    material = derive(key, b"side", index, 2 * KEY_BYTES)
+    side = Bits.__new__(Bits)
+    side._key = material[:KEY_BYTES]
+    side._stream = Cipher(side._key)
+    side._pool, side._pooled = int.from_bytes(material[KEY_BYTES:]), 8 * KEY_BYTES
+    side._sides = side._spawned = 0
+    side._tally, side._lock, side._unseeded = tally, balls.lock, False
+    return side
+
+
+def _count(n: Any) -> int:
+    try:
+        count = operator.index(n)
+    except TypeError:
+        raise TypeError(f"n must be an integer, not {brief(n)}") from None
+    if count < 0:
+        raise ValueError(f"n must not be negative, but is {brief(count)}")
+    return count
+
+
+_sources: weakref.WeakSet[Bits] = weakref.WeakSet()
+_default = Bits()
+
+
+def _after_fork() -> None:
+    for source in list(_sources):
+        source._lock = threading.RLock()  # the thread that held the old one is gone
+        if source._unseeded:
+            source._key = os.urandom(KEY_BYTES)
+            source._stream, source._pool, source._pooled = Cipher(source._key), 0, 0
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_after_fork)
+
+
+def as_bits(rng: Rng) -> Bits:
+    """The source that an `rng` argument stands for."""
+    if isinstance(rng, Bits):
+        return rng
+    if rng is None:
+        return _default
+    if isinstance(inner := getattr(rng, "bits", None), Bits):
+        return inner
+    if isinstance(rng, int | list | tuple) or hasattr(rng, "tolist") or hasattr(rng, "entropy"):
+        return Bits(rng)
+    return Bits.wrap(rng)

@@ -1,0 +1,76 @@
+"""A uniform number on (0, 1) whose binary digits are drawn when they are first needed."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from intervals.errors import check_format
+from intervals.numbers.dyadic import Enclosure
+from intervals.reals.balls import lock
+from intervals.reals.real import Source
+from intervals.reals.refinement import Kind
+
+if TYPE_CHECKING:
+    from bernoulli.sources.bits import Bits
+
+_FORMAT = 1
+
+
+class Digits(Source):
+    """The digits 0.b1 b2 b3 ...: `count` that are given as `value`, then those of `stream`.
+
+    `stream` should be a side stream that nothing else reads. A drawn digit is final.
+    """
+
+    __slots__ = ("_drawn", "_given", "_stream")
+
+    def __init__(self, stream: Bits, value: int = 0, count: int = 0) -> None:
+        self._stream, self._given = stream, count
+        self._drawn = value, count  # one tuple, so that a reader needs no lock
+
+    @property
+    def kind(self) -> Kind:
+        return Kind.RANDOM if self._stream._branches else Kind.SCARCE
+
+    def prefix(self, n: int) -> int:
+        """The first n digits, as an integer."""
+        value, count = self._drawn
+        if n > count:
+            with lock:
+                self._extend(n)
+            value, count = self._drawn
+        return value >> (count - n)
+
+    def _extend(self, n: int) -> None:
+        value, count = self._drawn
+        if n > count:
+            self._drawn = value << (n - count) | self._stream.take(n - count), n
+
+    def __lt__(self, other: Digits) -> bool:
+        """Compare digit by digit. Two different streams differ somewhere, with probability 1."""
+        n = 1
+        while self is not other and self.prefix(n) == other.prefix(n):
+            n += 1
+        return self.prefix(n) < other.prefix(n)
+
+    def enclosure(self, digits: int) -> Enclosure:
+        digits = max(digits, self._given)
+        value = self.prefix(digits)
+        return Enclosure(value, value + 1, -digits, True)
+
+    def known(self, digits: int) -> Enclosure:
+        return self.enclosure(min(digits, self._drawn[1]))
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        if self.kind is Kind.SCARCE:
+            raise TypeError("this number cannot be copied: its source of bits cannot branch")
+        with lock:
+            return _FORMAT, self._stream.__getstate__(), self._given, self._drawn
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        from bernoulli.sources.bits import Bits
+
+        check_format(state[0], _FORMAT, "number")
+        _, stream, self._given, self._drawn = state
+        self._stream = Bits.__new__(Bits)
+        self._stream.__setstate__(stream)
