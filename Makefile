@@ -1,0 +1,37 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+KERNEL := setup.py $(wildcard psrn/kernel/native/*)
+
+.PHONY: demo test test-long lint bench clean
+
+demo: $(VENV)/.product
+	$(BIN)/psrn sample normal -n 3 --tolerance 1e-50 --seed 1
+
+test: $(VENV)/.tools
+	$(BIN)/python -m pytest -q -n 2
+
+test-long: $(VENV)/.tools
+	$(BIN)/python -m pytest -q -n 2 -m long
+
+lint: $(VENV)/.tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(VENV)/.tools
+	$(BIN)/python -m benchmarks
+
+clean:
+	rm -rf $(VENV) build dist *.egg-info psrn/kernel/*.so
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.product: pyproject.toml $(KERNEL) | $(BIN)/python
+	$(BIN)/pip install -q -e .
+	touch $@
+
+$(VENV)/.tools: pyproject.toml $(KERNEL) | $(BIN)/python
+	$(BIN)/pip install -q -e '.[test,lint]'
+	touch $@ $(VENV)/.product

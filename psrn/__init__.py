@@ -1,0 +1,20 @@
+"""Random sampling with no rounding error. A draw is an exact real whose digits come on demand."""
+
+import importlib.util
+from typing import Any
+
+from bernoulli import Bits
+from psrn.core.law import Law
+from psrn.core.lazy import PSRN
+from psrn.laws import continuous
+from psrn.laws.continuous import *  # noqa: F403
+
+__all__ = ["PSRN", "Bits", "Law"]
+__all__ += continuous.__all__
+
+
+def __getattr__(name: str) -> Any:
+    """Import a sub-package, such as `psrn.verify`, on first use."""
+    if name.isalpha() and importlib.util.find_spec(f"psrn.{name}"):
+        return importlib.import_module(f"psrn.{name}")
+    raise AttributeError(f"module 'psrn' has no attribute {name!r}")

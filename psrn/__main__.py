@@ -1,0 +1,3 @@
+from psrn.cli import main
+
+main()

@@ -1,0 +1,5 @@
+"""The `psrn` command."""
+
+from psrn.cli.command import main
+
+__all__ = ["main"]

@@ -1,0 +1,44 @@
+"""The command's entry point, which turns every refusal into one line."""
+
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+import click
+
+from psrn.cli.sample import sample
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+def command() -> None:
+    """Random sampling with no rounding error."""
+
+
+command.add_command(sample)
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    """Run the command and exit: 0 on success, 2 for bad input, 130 on Ctrl-C."""
+    try:
+        status = command.main(arguments, "psrn", standalone_mode=False)
+        sys.stdout.flush()
+    except click.exceptions.NoArgsIsHelpError as error:
+        click.echo(error.format_message())
+        status = 0
+    except click.ClickException as error:
+        status = _refuse(error.format_message())
+    except (click.Abort, KeyboardInterrupt):
+        status = 130
+    except BrokenPipeError:
+        # Python flushes again at exit, so point the closed stream somewhere harmless.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = 0
+    except (ValueError, TypeError, ArithmeticError, NotImplementedError, OSError) as error:
+        status = _refuse(str(error))
+    sys.exit(status)
+
+
+def _refuse(message: str) -> int:
+    click.echo(f"psrn: {' '.join(message.split())}", err=True)
+    return 2

@@ -1,0 +1,1 @@
+"""What every law shares: lazy draws, parameters, batches and rounding."""

@@ -1,0 +1,23 @@
+"""The batch kernel: words and a table in, values out. It knows no law and owns no generator.
+
+`active` is the compiled module, or its Python twin where that was not built or where the
+environment sets PSRN_KERNEL=twin. Both give the same output.
+"""
+
+import importlib
+import os
+from typing import TYPE_CHECKING
+
+from psrn.kernel import twin
+
+__all__ = ["active", "compiled", "twin"]
+
+if TYPE_CHECKING or os.environ.get("PSRN_KERNEL") == "twin":
+    active = twin
+else:
+    try:
+        active = importlib.import_module("psrn.kernel._native")
+    except ImportError:
+        active = twin
+
+compiled: bool = active is not twin

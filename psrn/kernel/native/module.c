@@ -1,0 +1,70 @@
+/* The module, and the checking of arguments. */
+#include "kernel.h"
+
+void *borrow(Call *call, PyObject *array, Py_ssize_t item_size, Py_ssize_t group,
+             Py_ssize_t *length, int writable) {
+    if (call->failed) return NULL;
+    Py_buffer *view = &call->views[call->count];
+    if (PyObject_GetBuffer(array, view, PyBUF_C_CONTIGUOUS | (writable ? PyBUF_WRITABLE : 0))) {
+        call->failed = 1;
+        return NULL;
+    }
+    call->count++;
+    Py_ssize_t groups = view->len / (item_size * group);
+    int fits = view->itemsize == item_size && groups * item_size * group == view->len &&
+               (uintptr_t)view->buf % item_size == 0 && (*length < 0 || *length == groups);
+    if (!require(call, fits, "an array has the wrong type or length")) return NULL;
+    *length = groups;
+    return view->buf;
+}
+
+int require(Call *call, int condition, const char *message) {
+    if (!call->failed && !condition) {
+        PyErr_SetString(PyExc_ValueError, message);
+        call->failed = 1;
+    }
+    return !call->failed;
+}
+
+int require_ieee(Call *call) {
+    volatile double one = 1, small = 0x1p-60, least = DBL_MIN;
+    volatile double subnormal = least / 2;
+    return require(call, one + small == one && one - small == one && subnormal * 2 == least,
+                   "another library has changed the processor's rounding, or flushes subnormals");
+}
+
+PyObject *finish(Call *call, PyObject *result) {
+    while (call->count) PyBuffer_Release(&call->views[--call->count]);
+    return result;
+}
+
+uint8_t *new_flags(Call *call, Py_ssize_t count) {
+    if (call->failed) return NULL;
+    uint8_t *flags = PyMem_RawCalloc(count + 1, 1);
+    if (!flags) {
+        PyErr_NoMemory();
+        call->failed = 1;
+    }
+    return flags;
+}
+
+PyObject *flagged(uint8_t *flags, Py_ssize_t count) {
+    PyObject *places = PyList_New(0);
+    for (uint8_t *at = flags; places && (at = memchr(at, 1, flags + count - at)); at++) {
+        PyObject *place = PyLong_FromSsize_t(at - flags);
+        if (!place || PyList_Append(places, place)) Py_CLEAR(places);
+        Py_XDECREF(place);
+    }
+    PyMem_RawFree(flags);
+    return places;
+}
+
+static struct PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "_native"};
+
+PyMODINIT_FUNC PyInit__native(void) {
+    PyMethodDef *lists[] = {table_methods, ball_methods};
+    PyObject *module = PyModule_Create(&definition);
+    for (size_t i = 0; module && i < sizeof lists / sizeof *lists; i++)
+        if (PyModule_AddFunctions(module, lists[i])) Py_CLEAR(module);
+    return module;
+}

@@ -1,0 +1,247 @@
+"""The certified table: integer weights for the pieces, and the draws that follow from them.
+
+The argument is in proofs/table.md.
+"""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bernoulli.sources.bits import Bits
+from bernoulli.sources.digits import Digits
+from intervals import Number, Real
+from intervals.calculus.function import Function
+from intervals.numbers.dyadic import Dyadic, shift_down, shift_up
+from psrn import kernel
+from psrn.core.blocks import BLOCK_SIZE, Balls, Block
+from psrn.core.lazy import PSRN, place
+from psrn.kernel.twin import EXTRA_BITS, ONE_BITS
+from psrn.table.partition import NoTableError, partition, total
+from psrn.table.pieces import Flat, Piece, times
+
+_CACHED_TABLES = 32
+_FINE_FROM = 2048
+
+
+class Target:
+    """A density to sample, known up to a constant, and the points that bound its support.
+
+    Points between the first and the last mark poles or jumps. With `integer`, the density is a
+    mass function on the integers from the first point up to, but without, the last.
+    Targets with the same formula are equal, and so share their tables.
+    """
+
+    def __init__(
+        self, density: Function, points: Sequence[Number | None], *, integer: bool = False
+    ) -> None:
+        self.density, self.integer = density, integer
+        self.points = [None if point is None else Real(point) for point in points]
+        ends = [None if x is None else Function(x, ()).key for x in self.points]
+        self._key: Hashable = (density.key, integer, *ends)
+        self._hash = hash(self._key)
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Target) and self._key == other._key
+
+
+class Layout(NamedTuple):
+    """How fine a table is. Tests choose coarse ones, so that the rare paths become common."""
+
+    effort: int = 22  # log2 of the draws for which it is tuned
+    selector_bits: int = 28
+    height_bits: int = 20
+
+
+def table_for(target: Target, count: int) -> Table:
+    """The table for a batch of this size."""
+    table = _build(target, Layout() if count >= _FINE_FROM else Layout(effort=7))
+    if isinstance(table, str):
+        raise NoTableError(table)
+    return table
+
+
+@functools.lru_cache(maxsize=_CACHED_TABLES)
+def _build(target: Target, layout: Layout) -> Table | str:
+    try:
+        return Table(target, layout)
+    except NoTableError as error:
+        return str(error)
+
+
+class Table:
+    """An exact sampler for a target.
+
+    Piece i is chosen with probability weights[i] / 2**selector_bits. Its candidate x, from a
+    uniform u, is kept if v * weights[i] * unit < density(x) * |dx/du| for a second uniform v.
+    """
+
+    def __init__(self, target: Target, layout: Layout) -> None:
+        self.target, self.layout = target, layout
+        self.pieces = partition(
+            target.density, target.points, integer=target.integer, effort=layout.effort
+        )
+        rows = 1 << len(self.pieces).bit_length()  # one at least is spare, and rejects
+        budget = (1 << layout.selector_bits) - rows
+        if budget <= 0:
+            raise NoTableError("there are more pieces than the selector can tell apart")
+        masses = [piece.most for piece in self.pieces]
+        self.unit = times(total(masses), Fraction(1, budget))
+        self.weights = [-(-shift_up(m, e - self.unit[1]) // self.unit[0]) for m, e in masses]
+        spare = [(1 << layout.selector_bits) - sum(self.weights)]
+        weights = self.weights + spare + [0] * (rows - len(self.pieces) - 1)
+
+        self.rows = np.zeros((rows, 8), np.int32)
+        self.rows[:, :2] = _alias_columns(weights)
+        self.places = np.zeros((rows, 2), np.int64 if target.integer else np.float64)
+        for index, piece in enumerate(self.pieces):
+            self.rows[index, 2:] = self._thresholds(piece, self.weights[index])
+            self.places[index] = self._place(piece)
+
+    def _thresholds(self, piece: Piece, weight: int) -> tuple[int, ...]:
+        """The floor, parabola, margin and position mask, where the envelope is 2**ONE_BITS."""
+        one = 1 << ONE_BITS
+        if not (isinstance(piece, Flat) and piece.grid):
+            return 0, 0, 0, 0, one, 0  # never decided
+        model, width_exponent = piece.model, piece.grid[1]
+        shift = model.exponent + width_exponent + ONE_BITS - self.unit[1]
+        envelope = weight * self.unit[0]
+
+        def scaled(value: int) -> int:
+            return shift_down(value, shift) // envelope
+
+        floor = max(scaled(model.floor), 0) >> (ONE_BITS - self.layout.height_bits)
+        parabola = [scaled(coefficient) for coefficient in model.parabola]
+        margin = -scaled(-model.error) + kernel.twin.ROUNDING_MARGIN
+        if max(*map(abs, parabola), margin) > one:
+            parabola, margin = [0, 0, 0], one
+        # An integer's mass is tested at the integer itself, the start of its stretch.
+        mask = -1 << 32 - width_exponent if self.target.integer and 0 < width_exponent < 32 else -1
+        return floor, *parabola, margin, mask
+
+    def _place(self, piece: Piece) -> tuple[float, float]:
+        """Where a cell lies, in the kernel's numbers, or a mark that they cannot say."""
+        grid = piece.grid if isinstance(piece, Flat) else None
+        if self.target.integer:
+            fits = grid and grid[1] < 64 and -(1 << 63) <= grid[0] << grid[1] < 1 << 63
+            return (grid[0] << grid[1], grid[1]) if grid and fits else (0, -1)
+        if grid and abs(grid[0]) < 1 << 52 and abs(grid[1]) < 900:
+            return grid[0], math.ldexp(1, grid[1])
+        return math.nan, math.nan
+
+    def blocks(self, count: int, bits: Bits) -> Iterator[Block]:
+        """`count` independent draws."""
+        selector_bits, height_bits = self.layout[1:]
+        while count:
+            words = np.empty((min(count, BLOCK_SIZE), 2), np.uint64)
+            cells = np.empty(len(words), np.uint16)
+            bits._fill(words)
+            kept, undecided = kernel.active.select(
+                self.rows, selector_bits, height_bits, words, cells
+            )
+            words, cells = words[:kept], cells[:kept]
+            settled: dict[int, Real | int] = {}
+            rejected: list[int] = []
+            for index in undecided:
+                draw = self._settle(int(cells[index]), words[index], bits)
+                if draw is None:
+                    rejected.append(index)
+                else:
+                    settled[index - len(rejected)] = draw
+            if rejected:
+                words, cells = np.delete(words, rejected, axis=0), np.delete(cells, rejected)
+            count -= len(cells)
+            if len(cells):
+                yield _Drawn(self, words, cells, settled, bits._side_block(len(cells)))
+
+    def _settle(self, cell: int, words: NDArray[np.uint64], bits: Bits) -> Real | int | None:
+        """The exact verdict on a candidate, which keeps the digits that the kernel saw."""
+        piece, height_bits = self.pieces[cell], self.layout.height_bits
+        position = _position(words, bits.side())
+        height = int(words[0]) >> EXTRA_BITS & (1 << height_bits) - 1
+        x, stretch = piece.propose(PSRN._from_source(position))
+        draw: Real | int = math.floor(x) if self.target.integer else x
+        if isinstance(piece, Flat) and piece.grid:
+            draw = self._in_cell(piece.grid, position)
+        level = PSRN._from_source(Digits(bits.side(), height, height_bits))
+        envelope = _real((self.weights[cell] * self.unit[0], self.unit[1]))
+        return draw if level * envelope < self.target.density(draw) * stretch else None
+
+    def _in_cell(self, grid: tuple[int, int], position: Digits) -> Real | int:
+        start, exponent = grid
+        if self.target.integer:
+            return (start << exponent) + position.prefix(exponent)
+        return place(position, start, exponent)
+
+
+def _position(words: NDArray[np.uint64], stream: Bits) -> Digits:
+    first, second = words.tolist()
+    return Digits(stream, second << EXTRA_BITS | first & (1 << EXTRA_BITS) - 1, 64 + EXTRA_BITS)
+
+
+def _real(value: Dyadic) -> Real:
+    return value[0] * Real(2) ** value[1]
+
+
+def _alias_columns(weights: Sequence[int]) -> list[tuple[int, int]]:
+    """Walker's alias table in integers, for weights whose mean is whole.
+
+    A selector falls in column c. It means c if it is below the first entry, else the second.
+    """
+    share, left = sum(weights) // len(weights), list(weights)
+    columns = [((c + 1) * share, c) for c in range(len(weights))]
+    small = [c for c, weight in enumerate(weights) if weight < share]
+    large = [c for c, weight in enumerate(weights) if weight > share]
+    while small:
+        poor, rich = small.pop(), large[-1]
+        columns[poor] = poor * share + left[poor], rich
+        left[rich] -= share - left[poor]
+        if left[rich] <= share:
+            large.pop()
+            if left[rich] < share:
+                small.append(rich)
+    return columns
+
+
+class _Drawn(Block):
+    """Accepted candidates: for each a cell and 80 digits, and a side stream for the rest."""
+
+    def __init__(
+        self,
+        table: Table,
+        words: NDArray[np.uint64],
+        cells: NDArray[np.uint16],
+        settled: dict[int, Real | int],
+        side: Callable[[int], Bits],
+    ) -> None:
+        self._table, self._words, self._cells = table, words, cells
+        self._settled, self._side = settled, side
+
+    def __len__(self) -> int:
+        return len(self._cells)
+
+    def exact(self, index: int) -> Real | int:
+        if index in self._settled:
+            return self._settled[index]
+        piece = self._table.pieces[self._cells[index]]
+        assert isinstance(piece, Flat) and piece.grid
+        return self._table._in_cell(piece.grid, _position(self._words[index], self._side(index)))
+
+    def balls(self) -> Balls | None:
+        if self._table.target.integer:
+            return None
+        balls = np.empty((3, len(self)))
+        kernel.active.locate(self._table.places, self._words, self._cells, balls)
+        return balls
+
+    def integers(self, out: NDArray[np.int64]) -> Sequence[int]:
+        return kernel.active.integers(self._table.places, self._words, self._cells, out)
