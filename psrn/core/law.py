@@ -19,11 +19,10 @@ from intervals import Number, Real, exp
 from intervals.calculus.function import Function
 from intervals.errors import check_format
 from intervals.numbers.text import brief
-from intervals.reals.real import ONE, ZERO
+from intervals.reals.real import ZERO
 from psrn.core import output
-from psrn.core.blocks import Affine, Block, Listed, Operand
+from psrn.core.blocks import Block, Listed
 from psrn.core.output import Output, Size
-from psrn.core.parameters import probability
 from psrn.table.partition import NoTableError
 from psrn.table.sampler import Target, table_for
 
@@ -168,95 +167,6 @@ def _show(value: object) -> str:
         text = brief(value.rational)
         return text if value.rational.denominator == 1 else repr(text)
     return repr(value) if isinstance(value, Law) else brief(value)
-
-
-class Continuous(Law):
-    """A law on the real numbers."""
-
-    # The hooks below describe a standard form Z, and the law is that of loc + scale * Z.
-    # `_pdf` and `_log_pdf` are traced for the table, so they must not compare their argument.
-
-    def _placement(self) -> tuple[Real, Real]:
-        """loc, and scale >= 0."""
-        return ZERO, ONE
-
-    def _support(self) -> Support:
-        return None, None
-
-    def _log_pdf(self, z: Real) -> Real:
-        raise self._missing("density")
-
-    def _pdf(self, z: Real) -> Real:
-        """The density inside the support. Declare `_log_pdf` instead where the law has one."""
-        return exp(self._log_pdf(z))
-
-    def _cdf(self, z: Real) -> Real:
-        """The CDF strictly inside the support."""
-        raise self._missing("CDF")
-
-    def _quantile(self, p: Real) -> Real:
-        """The quantile, for 0 < p < 1."""
-        raise self._missing("quantile")
-
-    def _lazy(self, bits: Bits) -> Real:
-        """One direct draw of the law itself, for use in another law's recipe."""
-        loc, scale = self._placement()
-        draw: Real = loc + scale * self._draw(bits)
-        return draw
-
-    def _output(self, tolerance: Number | None, precision: int | None, dtype: Any) -> Output:
-        return output.for_reals(tolerance, precision, dtype)
-
-    @cached_property
-    def _target(self) -> Target | None:
-        if not (self._overrides("_pdf", Continuous) or self._overrides("_log_pdf", Continuous)):
-            return None
-        return Target(Function.trace(self._pdf), self._support())
-
-    @cached_property
-    def _operands(self) -> tuple[Operand, Operand] | None:
-        loc, scale = self._placement()
-        unmoved = loc.rational == 0 and scale.rational == 1
-        return None if unmoved else (Operand(loc), Operand(scale))
-
-    def _standard_blocks(self, count: int, bits: Bits, method: str | None) -> Iterator[Block]:
-        """Draws of Z."""
-        return super()._blocks(count, bits, method)
-
-    def _blocks(self, count: int, bits: Bits, method: str | None) -> Iterator[Block]:
-        blocks, operands = self._standard_blocks(count, bits, method), self._operands
-        return blocks if operands is None else (Affine(block, *operands) for block in blocks)
-
-    def pdf(self, x: Number) -> Real:
-        """The density at x."""
-        loc, scale = self._placement()
-        if scale.rational == 0:
-            raise ValueError("a law of scale 0 has no density")
-        z, (lower, upper) = (Real(x, "x") - loc) / scale, self._support()
-        if (lower is not None and z < lower) or (upper is not None and z > upper):
-            return ZERO
-        return self._pdf(z) / scale
-
-    def cdf(self, x: Number) -> Real:
-        """P(X <= x)."""
-        loc, scale = self._placement()
-        if scale.rational == 0:
-            return Real(loc <= Real(x, "x"))
-        z, (lower, upper) = (Real(x, "x") - loc) / scale, self._support()
-        if lower is not None and z <= lower:
-            return ZERO
-        return ONE if upper is not None and z >= upper else self._cdf(z)
-
-    def quantile(self, p: Number) -> Real:
-        """The least x with P(X <= x) >= p; at p = 0, the lower end of the support."""
-        loc, scale = self._placement()
-        level = probability(p, "p")
-        if level.rational not in (0, 1):
-            return loc + scale * self._quantile(level)
-        end = self._support()[level.rational == 1]
-        if end is None:
-            raise ValueError(f"the quantile at p = {level} is infinite")
-        return loc + scale * end
 
 
 class Discrete(Law):

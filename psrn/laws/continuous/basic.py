@@ -11,7 +11,8 @@ from bernoulli import Bits
 from bernoulli.sources.digits import Digits
 from intervals import Number, Real, erfc, erfcinv, expm1, log, log1p, pi, sqrt
 from intervals.reals.real import ONE, ZERO
-from psrn.core.law import Continuous, Support
+from psrn.core.continuous import Continuous
+from psrn.core.law import Support
 from psrn.core.lazy import PSRN, place, uniform
 from psrn.core.parameters import nonnegative, real, scale_or_rate, within
 
