@@ -37,6 +37,11 @@ class Block(ABC):
         """Native bounds on the draws, in an array that the caller may change; or None."""
         return None
 
+    def floats(self, out: NDArray[Any], down: bool) -> Sequence[int]:
+        """Write the roundings that are certain, and return the places of the others."""
+        balls = self.balls()
+        return range(len(self)) if balls is None else kernel.active.round(balls, out, down)
+
     def integers(self, out: NDArray[np.int64]) -> Sequence[int]:
         """Write the draws of a discrete law, and return the places that were left unwritten."""
         return range(len(self))

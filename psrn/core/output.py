@@ -21,7 +21,6 @@ from intervals.errors import MAX_BITS, check_size
 from intervals.numbers.dyadic import Dyadic, Format, to_fraction
 from intervals.numbers.text import brief, decimal_text, integer_text
 from intervals.reals.real import unit_within
-from psrn import kernel
 from psrn.core.blocks import Block
 from psrn.core.parameters import integer
 
@@ -70,10 +69,7 @@ class Floats(Output):
         return value if self.dtype == np.float64 else self.dtype.type(value)
 
     def _quickly(self, block: Block, out: NDArray[Any]) -> Sequence[int]:
-        balls = block.balls() if out.itemsize >= 4 else None
-        if balls is None:
-            return range(len(block))
-        return kernel.active.round(balls, out, self._form.down)
+        return block.floats(out, self._form.down) if out.itemsize >= 4 else range(len(block))
 
     def fill(self, block: Block, out: NDArray[Any]) -> None:
         super().fill(block, out)

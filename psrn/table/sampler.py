@@ -9,7 +9,7 @@ import functools
 import math
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,7 +22,7 @@ from intervals.numbers.dyadic import Dyadic, shift_down, shift_up
 from psrn import kernel
 from psrn.core.blocks import BLOCK_SIZE, Balls, Block
 from psrn.core.lazy import PSRN, place
-from psrn.kernel.twin import EXTRA_BITS, ONE_BITS
+from psrn.kernel.twin.table import EXTRA_BITS, HEIGHT_BITS, ONE_BITS, ROUNDING_MARGIN, SELECTOR_BITS
 from psrn.table.partition import NoTableError, partition, total
 from psrn.table.pieces import Flat, Piece, times
 
@@ -58,8 +58,8 @@ class Layout(NamedTuple):
     """How fine a table is. Tests choose coarse ones, so that the rare paths become common."""
 
     effort: int = 22  # log2 of the draws for which it is tuned
-    selector_bits: int = 28
-    height_bits: int = 20
+    selector_bits: int = SELECTOR_BITS
+    height_bits: int = HEIGHT_BITS
 
 
 def table_for(target: Target, count: int) -> Table:
@@ -101,11 +101,16 @@ class Table:
         weights = self.weights + spare + [0] * (rows - len(self.pieces) - 1)
 
         self.rows = np.zeros((rows, 8), np.int32)
-        self.rows[:, :2] = _alias_columns(weights)
+        self.rows[:, :2] = _alias_columns(
+            [w << SELECTOR_BITS - layout.selector_bits for w in weights]
+        )
         self.places = np.zeros((rows, 2), np.int64 if target.integer else np.float64)
         for index, piece in enumerate(self.pieces):
             self.rows[index, 2:] = self._thresholds(piece, self.weights[index])
             self.places[index] = self._place(piece)
+        floors = self.rows[:, 2].tolist()
+        sure = sum(w * floor for w, floor in zip(weights, floors, strict=True)) >> HEIGHT_BITS
+        self._spare_shift = max(layout.selector_bits - (sum(weights) - sure).bit_length(), 1)
 
     def _thresholds(self, piece: Piece, weight: int) -> tuple[int, ...]:
         """The floor, parabola, margin and position mask, where the envelope is 2**ONE_BITS."""
@@ -119,9 +124,10 @@ class Table:
         def scaled(value: int) -> int:
             return shift_down(value, shift) // envelope
 
-        floor = max(scaled(model.floor), 0) >> (ONE_BITS - self.layout.height_bits)
+        step = one >> self.layout.height_bits
+        floor = (max(scaled(model.floor), 0) & -step) >> ONE_BITS - HEIGHT_BITS
         parabola = [scaled(coefficient) for coefficient in model.parabola]
-        margin = -scaled(-model.error) + kernel.twin.ROUNDING_MARGIN
+        margin = -scaled(-model.error) + ROUNDING_MARGIN
         if max(*map(abs, parabola), margin) > one:
             parabola, margin = [0, 0, 0], one
         # An integer's mass is tested at the integer itself, the start of its stretch.
@@ -140,18 +146,17 @@ class Table:
 
     def blocks(self, count: int, bits: Bits) -> Iterator[Block]:
         """`count` independent draws."""
-        selector_bits, height_bits = self.layout[1:]
         while count:
-            words = np.empty((min(count, BLOCK_SIZE), 2), np.uint64)
+            # A few more than are needed spare a second pass; those left over are dropped unseen.
+            words = np.empty((min(count + (count >> self._spare_shift), BLOCK_SIZE), 2), np.uint64)
             cells = np.empty(len(words), np.uint16)
             bits._fill(words)
-            kept, undecided = kernel.active.select(
-                self.rows, selector_bits, height_bits, words, cells
-            )
+            kept, undecided = kernel.active.select(self.rows, self.layout.height_bits, words, cells)
+            kept = min(kept, count)
             words, cells = words[:kept], cells[:kept]
             settled: dict[int, Real | int] = {}
             rejected: list[int] = []
-            for index in undecided:
+            for index in [index for index in undecided if index < kept]:
                 draw = self._settle(int(cells[index]), words[index], bits)
                 if draw is None:
                     rejected.append(index)
@@ -167,7 +172,7 @@ class Table:
         """The exact verdict on a candidate, which keeps the digits that the kernel saw."""
         piece, height_bits = self.pieces[cell], self.layout.height_bits
         position = _position(words, bits.side())
-        height = int(words[0]) >> EXTRA_BITS & (1 << height_bits) - 1
+        height = (int(words[0]) >> EXTRA_BITS) % (1 << HEIGHT_BITS) >> HEIGHT_BITS - height_bits
         x, stretch = piece.propose(PSRN._from_source(position))
         draw: Real | int = math.floor(x) if self.target.integer else x
         if isinstance(piece, Flat) and piece.grid:
@@ -242,6 +247,11 @@ class _Drawn(Block):
         balls = np.empty((3, len(self)))
         kernel.active.locate(self._table.places, self._words, self._cells, balls)
         return balls
+
+    def floats(self, out: NDArray[Any], down: bool) -> Sequence[int]:
+        if self._table.target.integer:
+            return range(len(self))
+        return kernel.active.floats(self._table.places, self._words, self._cells, out, down)
 
     def integers(self, out: NDArray[np.int64]) -> Sequence[int]:
         return kernel.active.integers(self._table.places, self._words, self._cells, out)

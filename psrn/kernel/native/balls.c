@@ -1,27 +1,5 @@
 /* Arithmetic on balls of two doubles and a radius, and their rounding. */
-#include "kernel.h"
-
-#define UNDERFLOW_BOUND 0x1p-1000
-
-typedef struct {
-    double high, low;
-} Pair;
-
-static inline Pair two_sum(double a, double b) {
-    double total = a + b, part = total - a;
-    return (Pair){total, (a - (total - part)) + (b - part)};
-}
-
-static inline Pair halves(double a) {
-    double big = a * (0x1p27 + 1), top = big - (big - a);
-    return (Pair){top, a - top};
-}
-
-static inline Pair two_product(double a, double b) {
-    Pair x = halves(a), y = halves(b);
-    double p = a * b;
-    return (Pair){p, x.high * y.high - p + x.high * y.low + x.low * y.high + x.low * y.low};
-}
+#include "balls.h"
 
 /* Each caller passes constant `each` flags, so that the compiler makes a vector loop for each. */
 static inline __attribute__((always_inline)) void
@@ -68,6 +46,30 @@ static PyObject *affine(PyObject *Py_UNUSED(module), PyObject *args) {
     return finish(&call, Py_NewRef(Py_None));
 }
 
+VECTORIZED static void reciprocal_loop(double *restrict high, double *restrict low,
+                                       double *restrict radius, Py_ssize_t n) {
+    for (Py_ssize_t i = 0; i < n; i++) {
+        Pair x = two_sum(high[i], low[i]);
+        double inverse = 1 / x.high, blur = radius[i] * fabs(inverse);
+        Pair product = two_product(inverse, x.high);
+        int usable = (blur < 0.25) & (fabs(x.high) > 0x1p-900) & (fabs(x.high) < 0x1p900);
+        high[i] = inverse;
+        low[i] = (1 - product.high - product.low - inverse * x.low) * inverse;
+        radius[i] = usable ? fabs(inverse) * (2 * blur + 0x1p-100) : NAN;
+    }
+}
+
+static PyObject *reciprocal(PyObject *Py_UNUSED(module), PyObject *balls_in) {
+    Call call = {0};
+    Py_ssize_t n = -1;
+    double *balls = borrow(&call, balls_in, 8, 3, &n, 1);
+    if (!require_ieee(&call)) return finish(&call, NULL);
+    Py_BEGIN_ALLOW_THREADS
+    reciprocal_loop(balls, balls + n, balls + 2 * n, n);
+    Py_END_ALLOW_THREADS
+    return finish(&call, Py_NewRef(Py_None));
+}
+
 static inline double reach_of(double low, double radius) {
     return (radius + fabs(low) * 0x1p-50) * (1 + 0x1p-40) + UNDERFLOW_BOUND;
 }
@@ -82,55 +84,81 @@ static inline double double_down(double a, double b) {
 static inline float to_single(double value, double outward, int down) {
     double wide = value + outward * (fabs(value) * 0x1p-51);
     float single = (float)wide;
-    return down && single > wide && isfinite(single) ? nextafterf(single, -INFINITY) : single;
+    uint32_t bits;
+    memcpy(&bits, &single, sizeof bits);
+    /* As above: a single that is above `wide` is not +0. An infinity stays, and so is undecided. */
+    bits += down & (single > wide) & (single < INFINITY) ? (bits >> 31 << 1) - 1 : 0;
+    memcpy(&single, &bits, sizeof bits);
+    return single;
 }
 
-VECTORIZED static void round_doubles(const double *restrict balls, double *restrict out,
-                                     uint8_t *restrict undecided, Py_ssize_t n, int down) {
-    for (Py_ssize_t i = 0; i < n; i++) {
-        double high = balls[i], low = balls[n + i], reach = reach_of(low, balls[2 * n + i]);
-        double least = down ? double_down(high, low - reach) : high + (low - reach);
-        double most = down ? double_down(high, low + reach) : high + (low + reach);
-        out[i] = least;
-        undecided[i] = !(most - least == 0);
+/* The gap between the roundings of a ball's ends. It is +0 just when they are equal and finite. */
+static inline __attribute__((always_inline)) double
+round_ball(double high, double low, double radius, void *out, Py_ssize_t i, int single, int down) {
+    double reach = reach_of(low, radius), below = low - reach, above = low + reach;
+    if (single) {
+        float least = ((float *)out)[i] = to_single(high + below, -1, down);
+        return fabsf(to_single(high + above, 1, down) - least);
     }
+    double least = ((double *)out)[i] = down ? double_down(high, below) : high + below;
+    return fabs((down ? double_down(high, above) : high + above) - least);
 }
 
-VECTORIZED static void round_singles(const double *restrict balls, float *restrict out,
-                                     uint8_t *restrict undecided, Py_ssize_t n, int down) {
-    for (Py_ssize_t i = 0; i < n; i++) {
-        double high = balls[i], low = balls[n + i], reach = reach_of(low, balls[2 * n + i]);
-        float least = to_single(high + (low - reach), -1, down);
-        float most = to_single(high + (low + reach), 1, down);
-        out[i] = least;
-        undecided[i] = !(most - least == 0);
-    }
+/* Undecided balls are rare, so the vector loop only finds out whether there is one. */
+static inline __attribute__((always_inline)) void
+round_loop(const double *restrict high, const double *restrict low, const double *restrict radius,
+           Py_ssize_t n, void *restrict out, int single, int down, uint8_t *undecided) {
+    uint64_t any = 0;
+    for (Py_ssize_t i = 0; i < n; i++)
+        any |= to_bits(round_ball(high[i], low[i], radius[i], out, i, single, down));
+    for (Py_ssize_t i = 0; any && i < n; i++)
+        undecided[i] = to_bits(round_ball(high[i], low[i], radius[i], out, i, single, down)) != 0;
+}
+
+VECTORIZED static void round_loops(const double *high, const double *low, const double *radius,
+                                   Py_ssize_t n, void *out, int single, int down, uint8_t *undecided) {
+    if (single && down) round_loop(high, low, radius, n, out, 1, 1, undecided);
+    else if (single) round_loop(high, low, radius, n, out, 1, 0, undecided);
+    else if (down) round_loop(high, low, radius, n, out, 0, 1, undecided);
+    else round_loop(high, low, radius, n, out, 0, 0, undecided);
+}
+
+void round_tile(const double *high, const double *low, const double *radius, Py_ssize_t n, void *out,
+                int single, int down, uint8_t *undecided) {
+    round_loops(high, low, radius, n, out, single, down, undecided);
+}
+
+void *borrow_floats(Call *call, PyObject *array, Py_ssize_t *length, int *single) {
+    Py_buffer peek;
+    if (call->failed || (call->failed = PyObject_GetBuffer(array, &peek, PyBUF_C_CONTIGUOUS) != 0))
+        return NULL;
+    *single = peek.itemsize == 4;
+    PyBuffer_Release(&peek);
+    return borrow(call, array, *single ? 4 : 8, 1, length, 1);
 }
 
 static PyObject *round_(PyObject *Py_UNUSED(module), PyObject *args) {
     PyObject *balls_in, *out_in;
-    int down;
+    int down, single = 0;
     if (!PyArg_ParseTuple(args, "OOp", &balls_in, &out_in, &down)) return NULL;
-    Py_buffer peek;
-    if (PyObject_GetBuffer(out_in, &peek, PyBUF_C_CONTIGUOUS)) return NULL;
-    int single = peek.itemsize == 4;
-    PyBuffer_Release(&peek);
     Call call = {0};
     Py_ssize_t n = -1;
     const double *balls = borrow(&call, balls_in, 8, 3, &n, 0);
-    void *out = borrow(&call, out_in, single ? 4 : 8, 1, &n, 1);
+    char *out = borrow_floats(&call, out_in, &n, &single);
     require_ieee(&call);
     uint8_t *undecided = new_flags(&call, n);
     if (call.failed) return finish(&call, NULL);
     Py_BEGIN_ALLOW_THREADS
-    if (single) round_singles(balls, out, undecided, n, down);
-    else round_doubles(balls, out, undecided, n, down);
+    for (Py_ssize_t i = 0; i < n; i += TILE)
+        round_tile(balls + i, balls + n + i, balls + 2 * n + i, Py_MIN(TILE, n - i),
+                   out + i * (single ? 4 : 8), single, down, undecided + i);
     Py_END_ALLOW_THREADS
     return finish(&call, flagged(undecided, n));
 }
 
 PyMethodDef ball_methods[] = {
     {"affine", affine, METH_VARARGS, NULL},
+    {"reciprocal", reciprocal, METH_O, NULL},
     {"round", round_, METH_VARARGS, NULL},
     {NULL},
 };

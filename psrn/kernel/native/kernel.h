@@ -1,4 +1,4 @@
-/* What the kernel's source files share. twin.py says what each entry point must do. */
+/* What the kernel's source files share. ../twin says what each entry point must do. */
 #ifndef PSRN_KERNEL_H
 #define PSRN_KERNEL_H
 
@@ -16,7 +16,7 @@ _Static_assert((-1 >> 1) == -1, "a right shift must round down");
 
 /* Compile a loop for wider vectors too. The loader picks one, and all give the same bits. */
 #if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__SANITIZE_ADDRESS__)
-#define VECTORIZED __attribute__((target_clones("avx2", "default")))
+#define VECTORIZED __attribute__((target_clones("avx512f", "avx2", "default")))
 #else
 #define VECTORIZED
 #endif
