@@ -72,6 +72,10 @@ class Real:
     def __new__(cls, value: Number, name: str = "value") -> Real:
         if isinstance(value, Real):
             return value
+        if type(value) not in (int, Fraction) and _is_symbolic_constant(value):
+            from intervals.formulas import read_formula
+
+            return read_formula(value, (), name=name).expression
         return _rational(exact(value, name))
 
     @classmethod
@@ -398,6 +402,13 @@ def _rational(value: Fraction) -> Real:
 
 ZERO, ONE = _rational(Fraction(0)), _rational(Fraction(1))
 _SMALL = {n: _rational(Fraction(n)) for n in range(-16, 65)}
+
+
+def _is_symbolic_constant(value: Any) -> bool:
+    """Whether it is a SymPy number such as sqrt(2), which may be real and is no plain rational."""
+    if getattr(value, "is_number", False) is not True:
+        return False
+    return not value.is_Number and value.is_extended_real is not False
 
 
 def _is(x: Real, integer: int) -> bool:
