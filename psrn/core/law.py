@@ -65,6 +65,11 @@ class Law(metaclass=_Frozen):
         return None
 
     @property
+    def _shape(self) -> tuple[int, ...]:
+        """The shape of one draw. Blocks are flat, and hold whole draws."""
+        return ()
+
+    @property
     def methods(self) -> tuple[str, ...]:
         """The values that `method=` takes. All give the same law, from different bits."""
         named = [name.removeprefix("_draw_") for name in dir(self) if name.startswith("_draw_")]
@@ -73,8 +78,8 @@ class Law(metaclass=_Frozen):
     def draw(self, size: Size = None, *, rng: Rng = None, method: str | None = None) -> Any:
         """An exact draw, or a list of them: a `PSRN`, or an int for a discrete law."""
         shape = output.read_shape(size)
-        draws = output.allocate(shape, np.dtype(object))
-        blocks = self._blocks(draws.size, as_bits(rng), method)
+        draws = output.allocate(shape + self._shape, np.dtype(object))
+        blocks = self._blocks(math.prod(shape), as_bits(rng), method)
         flat = draws.reshape(-1)
         for index, draw in enumerate(b.exact(i) for b in blocks for i in range(len(b))):
             flat[index] = draw
@@ -97,14 +102,16 @@ class Law(metaclass=_Frozen):
         that many significant bits. `dtype` may be float32, float64, `Decimal`, `mpmath.mpf` or
         `gmpy2.mpfr`; for a discrete law also an integer type, or `object` for Python integers.
         With one seed, size and method, every accuracy shows the same draws as `draw` does.
+        A law on vectors adds a last axis, and the accuracy holds for each coordinate.
         """
         rounding = self._output(tolerance, precision, dtype)
         bits = as_bits(rng)
-        if size is None:
+        if size is None and not self._shape:
             return rounding.one(next(self._blocks(1, bits, method)).exact(0))
-        result = output.allocate(output.read_shape(size), rounding.dtype)
+        shape = output.read_shape(size)
+        result = output.allocate(shape + self._shape, rounding.dtype)
         flat, start = result.reshape(-1), 0
-        for block in self._blocks(result.size, bits, method):
+        for block in self._blocks(math.prod(shape), bits, method):
             rounding.fill(block, flat[start : start + len(block)])
             start += len(block)
         return result

@@ -1,0 +1,165 @@
+"""The bases of laws whose draws are vectors.
+
+Their blocks are flat: they hold the coordinates of whole vectors, one vector after another.
+"""
+
+from __future__ import annotations
+
+import itertools
+from abc import abstractmethod
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+
+from bernoulli import Bits
+from intervals import Number, Real
+from intervals.numbers.text import brief
+from psrn.core import output
+from psrn.core.blocks import Block, Listed
+from psrn.core.formula import Combined, Formula, Supply
+from psrn.core.law import Law
+from psrn.core.output import Output
+from psrn.core.parameters import real
+
+Entry = TypeVar("Entry")
+Numbers = Iterable[Number]
+Matrix = tuple[tuple[Real, ...], ...]
+
+BATCH_COORDINATES = 1 << 16
+"""About how many numbers one block of vectors holds."""
+
+
+class Vector(Law):
+    """A law on vectors. `_draw` gives a tuple, and arrays of draws get a trailing axis."""
+
+    @property
+    @abstractmethod
+    def dimension(self) -> int:
+        """How many coordinates a draw has."""
+
+    @property
+    def _shape(self) -> tuple[int, ...]:
+        return (self.dimension,)
+
+    def _output(self, tolerance: Number | None, precision: int | None, dtype: Any) -> Output:
+        return output.for_reals(tolerance, precision, dtype)
+
+    def _blocks(self, count: int, bits: Bits, method: str | None) -> Iterator[Block]:
+        return (
+            Listed([x for index in range(len(block)) for x in block.exact(index)])
+            for block in super()._blocks(count, bits, method)
+        )
+
+
+class IntegerVector(Vector):
+    """A law on vectors of integers."""
+
+    def _output(self, tolerance: Number | None, precision: int | None, dtype: Any) -> Output:
+        return output.for_integers(tolerance, precision, dtype)
+
+
+class Composite(Vector):
+    """A vector that is a fixed formula in independent draws of scalar laws."""
+
+    @abstractmethod
+    def _declare(self) -> Sequence[Law]:
+        """The law of each draw. Repeat the same object where two draws have the same law."""
+
+    @abstractmethod
+    def _combine(self, draws: Sequence[Real]) -> Sequence[Real]:
+        """The coordinates. It is traced for batches, so it must not compare the draws."""
+
+    @cached_property
+    def _components(self) -> Sequence[Law]:
+        return self._declare()
+
+    @cached_property
+    def _formula(self) -> Formula:
+        return Formula(self._combine, len(self._components))
+
+    @property
+    def methods(self) -> tuple[str, ...]:
+        """The values that `method=` takes. All give the same law, from different bits."""
+        tabled = all("table" in law.methods for law in set(self._components))
+        return (*super().methods, *["table"] * tabled)
+
+    def _draw(self, bits: Bits) -> tuple[Real, ...]:
+        return tuple(self._combine([Real(direct(law, bits)) for law in self._components]))
+
+    def _blocks(self, count: int, bits: Bits, method: str | None) -> Iterator[Block]:
+        if method is not None and not (method == "table" and method in self.methods):
+            return super()._blocks(count, bits, method)
+        return self._batches(count, bits, method)
+
+    def _batches(self, count: int, bits: Bits, method: str | None) -> Iterator[Block]:
+        laws = self._components
+        supplies = {
+            law: Supply(law._blocks(count * uses, bits, method))
+            for law, uses in Counter(laws).items()
+        }
+        for rows in batch_sizes(count, max(len(laws), self.dimension)):
+            if laws:
+                yield Combined(self._formula, [supplies[law].take(rows) for law in laws])
+            else:
+                yield Listed([*self._combine([])] * rows)
+
+
+def batch_sizes(count: int, width: int) -> Iterator[int]:
+    """How many rows go in each block, when a row takes `width` numbers."""
+    rows = max(BATCH_COORDINATES // width, 1)
+    return (min(rows, count - start) for start in range(0, count, rows))
+
+
+def direct(law: Law, bits: Bits) -> Any:
+    """One draw of any law, by its direct method."""
+    return getattr(law, "_lazy", law._draw)(bits)
+
+
+def scalar_law(law: Law, name: str) -> Law:
+    """A parameter that must be a law on numbers."""
+    if not isinstance(law, Law) or law._shape:
+        raise TypeError(f"{name} must be a law on numbers, such as Gamma(2), not {brief(law)}")
+    return law
+
+
+def vector(
+    values: Iterable[Any],
+    name: str,
+    read: Callable[[Any, str], Entry] = real,  # type: ignore[assignment]
+    length: int | None = None,
+) -> tuple[Entry, ...]:
+    """A parameter that is a list of one entry or more; or of exactly `length`."""
+    if isinstance(values, str | bytes | dict | set) or not np.iterable(values):
+        raise TypeError(f"{name} must be a list, not {brief(values)}")
+    if hasattr(values, "__array__"):  # so that a data frame gives rows, and np.matrix flat ones
+        values = np.asarray(values)
+    entries = tuple(read(value, f"{name}[{i}]") for i, value in enumerate(values))
+    if length is not None and len(entries) != length:
+        raise ValueError(f"{name} must have length {length}, but has length {len(entries)}")
+    if not entries:
+        raise ValueError(f"{name} must not be empty")
+    return entries
+
+
+def matrix(
+    rows: Iterable[Numbers],
+    name: str,
+    read: Callable[[Number, str], Real] = real,
+    *,
+    square: bool = False,
+) -> Matrix:
+    """A parameter that is a list of rows of equal length."""
+    result = vector(rows, name, lambda row, label: vector(row, label, read))
+    if any(len(a) != len(b) for a, b in itertools.pairwise(result)):
+        raise ValueError(f"the rows of {name} must have equal lengths")
+    if square and len(result) != len(result[0]):
+        raise ValueError(f"{name} must be square, but is {len(result)} by {len(result[0])}")
+    return result
+
+
+def total(terms: Iterable[Real]) -> Real:
+    """A sum that is a `Real` even if it is empty."""
+    return sum(terms, Real(0))
