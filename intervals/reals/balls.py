@@ -62,9 +62,8 @@ def ball(value: int | float | Dyadic) -> Ball:
 
 
 def from_fraction(value: Fraction) -> Ball:
-    arb = flint().arb
-    top = arb(value.numerator)
-    return top if value.denominator == 1 else top / arb(value.denominator)
+    top, bottom = value.as_integer_ratio()
+    return flint().arb(top) if bottom == 1 else flint().arb(top) / bottom
 
 
 def from_enclosure(enclosure: Enclosure) -> Ball:

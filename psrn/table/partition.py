@@ -8,7 +8,6 @@ from __future__ import annotations
 import heapq
 import itertools
 import math
-from collections import deque
 from collections.abc import Sequence
 from fractions import Fraction
 
@@ -16,13 +15,13 @@ from intervals import Real
 from intervals.calculus import growth
 from intervals.calculus.function import Function
 from intervals.calculus.taylor import Modeller
-from intervals.numbers.dyadic import Dyadic, compare, floor_log2, shift_down
+from intervals.numbers.dyadic import Dyadic, compare, floor_log2, shift_down, to_fraction
 from intervals.numbers.text import brief
 from psrn.table.pieces import NOTHING, Flat, Piece, Power, grid_of, times
 
-MOST_PIECES = 4000
+_MOST_BOUNDS = 8000
 _FARTHEST = 2100  # no tail or pole is followed past 2 to this power, or its reciprocal
-_REJECTION_COST = -9  # log2 of the weight of a rejection, beside a candidate sent to Python
+_REJECTION_COST = -11  # log2 of the weight of a rejection, beside a candidate sent to Python
 _WORST_REJECTION = 10  # log2 of the most candidates a draw that a table may need
 
 Ends = tuple[Real | None, Real | None]
@@ -41,40 +40,40 @@ def partition(
     With `integer`, the function is a mass function and stands for density(floor(x)).
     """
     cutter = _Cutter(density, integer)
-    unbounded: deque[Ends] = deque()
+    unbounded: list[Ends] = []
     queue: list[tuple[int, int, Piece]] = []
     finished: list[Piece] = []
-    order, known = itertools.count(), NOTHING
+    count, known = 0, NOTHING
 
-    def add(lower: Real | None, upper: Real | None) -> None:
-        nonlocal known
-        piece = cutter.bound(lower, upper)
-        if piece is None:
-            unbounded.append((lower, upper))
-        elif piece.most[0]:
-            known = _sum(known, piece.least)
-            heapq.heappush(queue, (-_size(_cost(piece)), next(order), piece))
+    def add(points: Sequence[Real | None]) -> None:
+        nonlocal known, count
+        for lower, upper in itertools.pairwise(points):
+            piece, count = cutter.bound(lower, upper), count + 1
+            if piece is None:
+                unbounded.append((lower, upper))
+            elif piece.most[0]:
+                known = _sum(known, piece.least)
+                heapq.heappush(queue, (-max(_costs(piece)), count, piece))
 
-    for lower, upper in itertools.pairwise(points):
-        add(lower, upper)
-    for _ in range(MOST_PIECES - len(points)):
+    add(points)
+    while count < _MOST_BOUNDS + len(points):
+        allowance = _size(known) - 4 * effort
         if unbounded:
             lower, upper = unbounded.pop()  # the newest first, so that a hopeless one shows soon
-            cut = cutter.cut(lower, upper, None)
-            if cut is None:
+            cuts = cutter.halve(lower, upper)
+            if not cuts:
                 raise _unbounded(lower, upper)
-        elif queue and not (known[0] and -queue[0][0] < _size(known) - 4 * effort):
+        elif queue and not (known[0] and -queue[0][0] < allowance):
             piece = heapq.heappop(queue)[2]
             lower, upper = piece.lower, piece.upper
-            cut = cutter.cut(lower, upper, piece)
-            if cut is None:
+            cuts = cutter.cuts(piece, allowance if known[0] else None)
+            if not cuts:
                 finished.append(piece)
                 continue
             known = _sum(known, (-piece.least[0], piece.least[1]))
         else:
             break
-        add(lower, Real(cut))
-        add(Real(cut), upper)
+        add([lower, *map(Real, cuts), upper])
     if unbounded:
         raise _unbounded(*unbounded[-1])
     pieces = finished + [piece for _, _, piece in sorted(queue, key=lambda entry: entry[1])]
@@ -114,10 +113,13 @@ def _size(x: Dyadic) -> int:
     return 4 * (mantissa.bit_length() + x[1]) + (mantissa << 3 >> mantissa.bit_length())
 
 
-def _cost(piece: Piece) -> Dyadic:
-    slack = _sum(piece.most, (-piece.least[0], piece.least[1]))
-    cost = _sum(piece.doubt, (slack[0], slack[1] + _REJECTION_COST))
-    return cost if cost[0] else (piece.most[0], piece.most[1] - 64)
+def _costs(piece: Piece) -> tuple[int, int]:
+    """The sizes of what a piece loses to candidates sent to Python, and to rejections."""
+    most, least = piece.most, piece.least
+    slack = _sum(most, (-least[0], least[1]))
+    floor = _size(most) - 256
+    doubt = _size(piece.doubt) if piece.doubt[0] else floor
+    return doubt, _size(slack) + 4 * _REJECTION_COST if slack[0] else floor
 
 
 class _Cutter:
@@ -140,7 +142,8 @@ class _Cutter:
             return self._pole(lower, upper, low, high) if rational and not self._integer else None
         if model.ceiling < 0:
             raise ValueError(f"the density is negative between {brief(low)} and {brief(high)}")
-        return Flat(lower, upper, model, high - low, grid_of(low, high) if rational else None)
+        width = high - low
+        return Flat(lower, upper, model, width, grid_of(low, width) if rational else None)
 
     def _tail(self, lower: Real | None, upper: Real | None, start: Fraction) -> Piece | None:
         found = growth.tail_bound(self._density, start)
@@ -157,29 +160,54 @@ class _Cutter:
                 return Power(lower, upper, pole, end - pole, 1 - found[0], found[1])
         return None
 
-    def cut(self, lower: Real | None, upper: Real | None, piece: Piece | None) -> Fraction | None:
-        """A dyadic strictly inside, or None if the piece is as small or as far as any may be."""
+    def cuts(self, piece: Piece, allowance: int | None) -> list[Fraction]:
+        """Where to cut a piece so that its parts may each cost about `allowance`, if that is known."""
+        doubt, slack = (0 if allowance is None else cost - allowance for cost in _costs(piece))
+        if isinstance(piece, Power):
+            # Each octave that is peeled off leaves 2**-|shape| of the mass.
+            octaves = min(math.ceil(Fraction(doubt, 4) / abs(piece.shape)), 32) + 1
+            return _octaves(piece, octaves)
+        assert isinstance(piece, Flat)
+        if not piece.grid or piece.model.error * 8 > piece.model.ceiling:
+            return self.halve(piece.lower, piece.upper)
+        # A halving leaves each part 1/32 of the doubt and 1/4 of the slack.
+        start, exponent = piece.grid
+        halvings = min(max((doubt + 19) // 20, (slack + 4) // 8, 1), 3)
+        halvings = min(halvings, exponent + (0 if self._integer else _FARTHEST))
+        parts = range(1, 1 << max(halvings, 0))
+        return [to_fraction((start << halvings) + i, exponent - halvings) for i in parts]
+
+    def halve(self, lower: Real | None, upper: Real | None) -> list[Fraction]:
+        """One dyadic strictly inside, or none if the range is as small or as far as any may be."""
         if lower is None:
-            mirrored = 0 if upper is None else self.cut(-upper, None, piece)
-            return None if mirrored is None else -Fraction(mirrored)
+            return [Fraction(0)] if upper is None else [-x for x in self.halve(-upper, None)]
         if upper is None:
             start = math.floor(lower.approximate(1)) + 1
-            if start <= 0 or lower.rational == -1:
-                return Fraction(0)
-            # Stride out faster while no bound is known: the mass may be very far away.
-            octave = start.bit_length() + 1 if piece else max(2 * (start - 1).bit_length(), 2)
-            return Fraction(1 << octave) if octave <= _FARTHEST else None
+            if lower.approximate(1) < -1:
+                return [Fraction(0)]
+            # Square the distance, since the mass may be very far away.
+            octave = max(2 * start.bit_length() - 2, 5)
+            return [Fraction(1 << octave)] if octave <= _FARTHEST else []
         _, low, high, _ = _rational_ends(lower, upper)
         if (self._integer and high - low == 1) or floor_log2(high - low) < -_FARTHEST:
-            return None
-        if isinstance(piece, Power):
-            ends = sorted(piece.origin + piece.reach * Fraction(n, 64) for n in (3, 7))
-            return _simplest(*ends)
+            return []
         if low > 0 and high > 4 * low:
-            return Fraction(2) ** ((floor_log2(low) + floor_log2(high) + 1) // 2)
+            return [to_fraction(1, (floor_log2(low) + floor_log2(high) + 1) // 2)]
         if high < 0 and low < 4 * high:
-            return -(Fraction(2) ** ((floor_log2(-high) + floor_log2(-low) + 1) // 2))
-        return _simplest(low, high)
+            return [to_fraction(-1, (floor_log2(-high) + floor_log2(-low) + 1) // 2)]
+        return [_simplest(low, high)]
+
+
+def _octaves(piece: Power, count: int) -> list[Fraction]:
+    """Dyadics whose distances from the origin about double out along a tail, or halve to a pole."""
+    first, way = floor_log2(abs(piece.reach)), 1 if piece.shape < 0 else -1
+    cuts = []
+    for octave in range(first + way, first + way * (count + 1), way):
+        if abs(octave) <= _FARTHEST:
+            step = to_fraction(1 if piece.reach > 0 else -1, octave)
+            cuts.append(math.ceil(piece.origin / step + 1) * step)
+    # Beside a pole that is not dyadic, neighbours may round to one point, or to the piece's end.
+    return sorted({cut for cut in cuts if way > 0 or (cut - piece.origin) / piece.reach < 1})
 
 
 def _rational_ends(lower: Real, upper: Real) -> tuple[Fraction, Fraction, Fraction, Fraction]:

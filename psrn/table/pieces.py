@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from intervals import Real
 from intervals.calculus.taylor import Model
-from intervals.numbers.dyadic import Dyadic, Format, floor_log2
+from intervals.numbers.dyadic import Dyadic, Format
 
 NOTHING: Dyadic = (0, 0)
 _SHORT = Format(64, down=True)
@@ -103,9 +103,10 @@ class Power(Piece):
         return self.origin + self.reach * power, abs(self.reach / self.shape) * power / u
 
 
-def grid_of(lower: Fraction, upper: Fraction) -> tuple[int, int] | None:
-    """(k, e) if these are k * 2**e and (k + 1) * 2**e."""
-    width = upper - lower
-    start = lower / width
-    is_power_of_two = (width.numerator * width.denominator).bit_count() == 1
-    return (int(start), floor_log2(width)) if is_power_of_two and start.denominator == 1 else None
+def grid_of(lower: Fraction, width: Fraction) -> tuple[int, int] | None:
+    """(k, e) if lower is k * 2**e and width is 2**e."""
+    top, bottom = width.as_integer_ratio()
+    start, rest = divmod(lower.numerator * bottom, lower.denominator * top)
+    if rest or (top * bottom).bit_count() != 1:
+        return None
+    return start, top.bit_length() - bottom.bit_length()

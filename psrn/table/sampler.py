@@ -57,7 +57,7 @@ class Target:
 class Layout(NamedTuple):
     """How fine a table is. Tests choose coarse ones, so that the rare paths become common."""
 
-    effort: int = 22  # log2 of the draws for which it is tuned
+    effort: int = 21  # log2 of the draws for which it is tuned
     selector_bits: int = SELECTOR_BITS
     height_bits: int = HEIGHT_BITS
 
@@ -100,7 +100,7 @@ class Table:
         spare = [(1 << layout.selector_bits) - sum(self.weights)]
         weights = self.weights + spare + [0] * (rows - len(self.pieces) - 1)
 
-        self.rows = np.zeros((rows, 8), np.int32)
+        self.rows = np.zeros((rows, 9), np.int32)
         self.rows[:, :2] = _alias_columns(
             [w << SELECTOR_BITS - layout.selector_bits for w in weights]
         )
@@ -113,10 +113,10 @@ class Table:
         self._spare_shift = max(layout.selector_bits - (sum(weights) - sure).bit_length(), 1)
 
     def _thresholds(self, piece: Piece, weight: int) -> tuple[int, ...]:
-        """The floor, parabola, margin and position mask, where the envelope is 2**ONE_BITS."""
+        """The floor, cubic, margin and position mask, where the envelope is 2**ONE_BITS."""
         one = 1 << ONE_BITS
         if not (isinstance(piece, Flat) and piece.grid):
-            return 0, 0, 0, 0, one, 0  # never decided
+            return 0, 0, 0, 0, 0, one, 0  # never decided
         model, width_exponent = piece.model, piece.grid[1]
         shift = model.exponent + width_exponent + ONE_BITS - self.unit[1]
         envelope = weight * self.unit[0]
@@ -126,13 +126,13 @@ class Table:
 
         step = one >> self.layout.height_bits
         floor = (max(scaled(model.floor), 0) & -step) >> ONE_BITS - HEIGHT_BITS
-        parabola = [scaled(coefficient) for coefficient in model.parabola]
+        cubic = [scaled(coefficient) for coefficient in model.cubic]
         margin = -scaled(-model.error) + ROUNDING_MARGIN
-        if max(*map(abs, parabola), margin) > one:
-            parabola, margin = [0, 0, 0], one
+        if max(*map(abs, cubic), margin) > one:
+            cubic, margin = [0, 0, 0, 0], one
         # An integer's mass is tested at the integer itself, the start of its stretch.
         mask = -1 << 32 - width_exponent if self.target.integer and 0 < width_exponent < 32 else -1
-        return floor, *parabola, margin, mask
+        return floor, *cubic, margin, mask
 
     def _place(self, piece: Piece) -> tuple[float, float]:
         """Where a cell lies, in the kernel's numbers, or a mark that they cannot say."""

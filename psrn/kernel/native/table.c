@@ -5,7 +5,7 @@ enum { SELECTOR_BITS = 28, HEIGHT_BITS = 20, EXTRA_BITS = 16, ONE_BITS = 30, ONE
 enum { ACCEPTED, UNDECIDED, REJECTED };
 
 typedef struct {
-    int32_t cutoff, alias, floor, c0, c1, c2, margin, mask;
+    int32_t cutoff, alias, floor, c0, c1, c2, c3, margin, mask;
 } Row;
 
 static int in_range(int32_t value) { return -ONE <= value && value <= ONE; }
@@ -14,14 +14,15 @@ static int in_range(int32_t value) { return -ONE <= value && value <= ONE; }
 static int well_formed(const Row *rows, Py_ssize_t size, int height_bits) {
     int good = 1 <= size && size <= 65536 && 1 <= height_bits && height_bits <= HEIGHT_BITS;
     for (Py_ssize_t i = 0; i < size; i++)
-        good &= ((uint32_t)rows[i].alias < size) & in_range(rows[i].c1) & in_range(rows[i].c2);
+        good &= ((uint32_t)rows[i].alias < size) & in_range(rows[i].c1) & in_range(rows[i].c2) &
+                in_range(rows[i].c3);
     return good;
 }
 
 static __attribute__((noinline)) int judge(const Row *row, int64_t height, uint64_t position,
                                            int height_bits) {
     int64_t t = ((int64_t)(position >> 32) & row->mask) - ((int64_t)1 << 31);
-    int64_t value = row->c0 + ((row->c1 + (row->c2 * t >> 31)) * t >> 31);
+    int64_t value = row->c0 + ((row->c1 + ((row->c2 + (row->c3 * t >> 31)) * t >> 31)) * t >> 31);
     int64_t step = ONE >> height_bits, level = height << (ONE_BITS - HEIGHT_BITS) & -step;
     return level >= value + row->margin ? REJECTED : level + step > value - row->margin;
 }
@@ -59,7 +60,7 @@ static PyObject *select_(PyObject *Py_UNUSED(module), PyObject *args) {
     if (!PyArg_ParseTuple(args, "OiOO", &rows_in, &height_bits, &words_in, &cells_in)) return NULL;
     Call call = {0};
     Py_ssize_t size = -1, n = -1;
-    const Row *rows = borrow(&call, rows_in, 4, 8, &size, 0);
+    const Row *rows = borrow(&call, rows_in, 4, 9, &size, 0);
     uint64_t *words = borrow(&call, words_in, 8, 2, &n, 1);
     uint16_t *cells = borrow(&call, cells_in, 2, 1, &n, 1);
     require(&call, rows && well_formed(rows, size, height_bits), "malformed table");

@@ -17,8 +17,8 @@ Cells = NDArray[np.uint16]
 SELECTOR_BITS, HEIGHT_BITS, EXTRA_BITS = 28, 20, 16
 ONE_BITS = 30
 """In a table's rows the envelope is 2**ONE_BITS high."""
-ROUNDING_MARGIN = 8
-"""Covers the rounding of a parabola's coefficients, its evaluation and its argument."""
+ROUNDING_MARGIN = 10
+"""Covers the rounding of a cubic's coefficients, its evaluation and its argument."""
 
 
 def select(
@@ -27,17 +27,17 @@ def select(
     """Overwrite each candidate that is certainly rejected with the last one that is not.
 
     Returns how many are left, and the places of those that are not certainly accepted.
-    A row is: cutoff, alias, floor, c0, c1, c2, margin, position mask.
-    The parabola's verdict reads only the first `height_bits` digits of the height.
+    A row is: cutoff, alias, floor, c0, c1, c2, c3, margin, position mask.
+    The cubic's verdict reads only the first `height_bits` digits of the height.
     """
     table = rows.astype(np.int64)
     selector = (words[:, 0] >> 64 - SELECTOR_BITS).astype(np.int64)
     column = selector * len(rows) >> SELECTOR_BITS
     cells[:] = np.where(selector < table[column, 0], column, table[column, 1])
-    floor, c0, c1, c2, margin, mask = table[cells, 2:].T
+    floor, c0, c1, c2, c3, margin, mask = table[cells, 2:].T
     height = (words[:, 0] >> EXTRA_BITS & (1 << HEIGHT_BITS) - 1).astype(np.int64)
     t = ((words[:, 1] >> 32).astype(np.int64) & mask) - (1 << 31)
-    value = c0 + ((c1 + (c2 * t >> 31)) * t >> 31)
+    value = c0 + ((c1 + ((c2 + (c3 * t >> 31)) * t >> 31)) * t >> 31)
     step = 1 << ONE_BITS - height_bits
     level = height << ONE_BITS - HEIGHT_BITS & -step
     rejected = (height >= floor) & (level >= value + margin)
