@@ -33,7 +33,22 @@ from intervals.reals.elementary import (
 )
 from intervals.reals.real import Real
 from intervals.reals.refinement import budget
-from intervals.reals.special import digamma, erf, erfc, erfcinv, erfinv, gamma, lgamma, zeta
+from intervals.reals.special import (
+    bessel_i,
+    bessel_k,
+    beta_lower,
+    digamma,
+    erf,
+    erfc,
+    erfcinv,
+    erfinv,
+    gamma,
+    gamma_lower,
+    gamma_upper,
+    lambertw,
+    lgamma,
+    zeta,
+)
 
 __all__ = [
     "Interval",
@@ -48,6 +63,9 @@ __all__ = [
     "atan",
     "atan2",
     "atanh",
+    "bessel_i",
+    "bessel_k",
+    "beta_lower",
     "budget",
     "cos",
     "cosh",
@@ -63,6 +81,9 @@ __all__ = [
     "expm1",
     "floor",
     "gamma",
+    "gamma_lower",
+    "gamma_upper",
+    "lambertw",
     "lgamma",
     "log",
     "log1p",

@@ -3,11 +3,14 @@
 import math
 from fractions import Fraction
 
+from intervals.errors import LimitError
 from intervals.numbers.reading import Number
+from intervals.reals import delicate
 from intervals.reals.declaring import Unary, unary
 from intervals.reals.elementary import exp, pi, sqrt
 from intervals.reals.operation import Operation
 from intervals.reals.real import Real
+from intervals.reals.refinement import Kind
 
 
 def _erf_slope(x: Real) -> Real:
@@ -89,3 +92,164 @@ def zeta(s: Number, a: Number = 1) -> Real:
     if order.rational is not None and order.rational <= 1:
         raise ValueError("the order s of zeta must be above 1")
     return Real._apply(ZETA, order, a)
+
+
+def _shape(value: Number, name: str) -> Real:
+    shape = Real(value, name)
+    if shape.rational is not None and shape.rational <= 0:
+        raise ValueError(f"{name} must be above 0")
+    return shape
+
+
+def _gamma_density(a: Real, x: Real) -> Real:
+    return x ** (a - 1) * exp(-x - lgamma(a))
+
+
+def _beta_density(a: Real, b: Real, x: Real) -> Real:
+    return x ** (a - 1) * (1 - x) ** (b - 1) * exp(lgamma(a + b) - lgamma(a) - lgamma(b))
+
+
+def _rational_beta(a: Fraction, b: Fraction, x: Fraction) -> Fraction | None:
+    """For short whole shapes it is the tail of a binomial law."""
+    if x in (0, 1) or (a == b and 2 * x == 1):
+        return x
+    if a.denominator > 1 or b.denominator > 1 or (a + b) * x.denominator.bit_length() > 1024:
+        return None
+    n, (top, bottom) = int(a + b) - 1, x.as_integer_ratio()
+    terms = (math.comb(n, k) * top**k * (bottom - top) ** (n - k) for k in range(int(a), n + 1))
+    return Fraction(sum(terms), bottom**n)
+
+
+_GAMMA_LOWER = Operation(
+    "gamma_lower",
+    delicate.gamma_lower,
+    lambda a, x: (None, _gamma_density(a, x)),
+    lambda a, x: None if x else 0,
+    domain=(0, None),
+    image=(0, 1),
+    slope=1,
+)
+_GAMMA_UPPER = Operation(
+    "gamma_upper",
+    delicate.gamma_upper,
+    lambda a, x: (None, -_gamma_density(a, x)),
+    lambda a, x: None if x else 1,
+    domain=(0, None),
+    image=(0, 1),
+    slope=-1,
+)
+_BETA_LOWER = Operation(
+    "beta_lower",
+    delicate.beta_lower,
+    lambda a, b, x: (None, None, _beta_density(a, b, x)),
+    _rational_beta,
+    domain=(0, 1),
+    image=(0, 1),
+    slope=1,
+)
+
+
+def gamma_lower(a: Number, x: Number) -> Real:
+    """The regularized lower incomplete gamma function P(a, x), for a > 0 and x >= 0."""
+    return Real._apply(_GAMMA_LOWER, _shape(a, "a"), x)
+
+
+def gamma_upper(a: Number, x: Number) -> Real:
+    """1 - gamma_lower(a, x), with no cancellation where that is small."""
+    return Real._apply(_GAMMA_UPPER, _shape(a, "a"), x)
+
+
+def beta_lower(a: Number, b: Number, x: Number) -> Real:
+    """The regularized incomplete beta function I_x(a, b), for a, b > 0 and 0 <= x <= 1."""
+    return Real._apply(_BETA_LOWER, _shape(a, "a"), _shape(b, "b"), x)
+
+
+_MOST_ORDER = 1 << 16  # Arb's time grows with a Bessel function's order, and cannot be interrupted
+
+
+def _order(value: Number) -> Real:
+    order = Real(value, "nu")
+    if order._kind is Kind.CONSTANT and abs(order) > _MOST_ORDER:
+        raise LimitError("the order nu of a Bessel function is limited to 2**16")
+    return order
+
+
+def _bessel_i_slope(nu: Real, x: Real) -> Real:
+    if nu.rational is not None and (nu.rational >= 1 or nu.rational == 0):  # this holds at 0 too
+        return (Real._apply(_BESSEL_I, abs(nu - 1), x) + Real._apply(_BESSEL_I, nu + 1, x)) / 2
+    return Real._apply(_BESSEL_I, nu + 1, x) + nu / x * Real._apply(_BESSEL_I, nu, x)
+
+
+_BESSEL_I = Operation(
+    "bessel_i",
+    delicate.bessel_i,
+    lambda nu, x: (None, _bessel_i_slope(nu, x)),
+    lambda nu, x: None if x else int(not nu),
+    domain=(0, None),
+    image=(0, None),
+    slope=1,
+)
+_BESSEL_K: Operation = Operation(
+    "bessel_k",
+    delicate.bessel_k,
+    lambda nu, x: (
+        None,
+        (Real._apply(_BESSEL_K, nu - 1, x) + Real._apply(_BESSEL_K, nu + 1, x)) / -2,
+    ),
+    domain=(0, None),
+    poles=(0,),
+    image=(0, None),
+    slope=-1,
+)
+
+
+def bessel_i(nu: Number, x: Number) -> Real:
+    """The modified Bessel function of the first kind, for x >= 0 and nu > -1 or whole."""
+    order = _order(nu)
+    if order.rational is not None and order.rational.denominator == 1:
+        order = abs(order)
+    if order._kind is Kind.VARIABLE:  # its sign cannot be asked
+        return Real._apply(_BESSEL_I, sqrt(order) ** 2, x)
+    if order >= 0:
+        return Real._apply(_BESSEL_I, order, x)
+    if order < -1:
+        raise ValueError("the order nu of bessel_i must be whole, or above -1")
+    return bessel_i(order + 2, x) + 2 * (order + 1) / Real(x) * bessel_i(order + 1, x)
+
+
+def bessel_k(nu: Number, x: Number) -> Real:
+    """The modified Bessel function of the second kind, for x > 0."""
+    return Real._apply(_BESSEL_K, _order(nu), x)
+
+
+def _lambert_slope(w: Real) -> Real:
+    return exp(-w) / (1 + w)
+
+
+_LAMBERT: Operation = Operation(
+    "lambertw",
+    lambda x: x.lambertw(),
+    lambda x: (_lambert_slope(Real._apply(_LAMBERT, x)),),
+    {0: 0}.get,
+    image=(-1, None),
+    slope=1,
+)
+_LAMBERT_LOWER: Operation = Operation(
+    "lambertw_lower",
+    lambda x: x.lambertw(-1),
+    lambda x: (_lambert_slope(Real._apply(_LAMBERT_LOWER, x)),),
+    domain=(None, 0),
+    poles=(0,),
+    image=(None, -1),
+    slope=-1,
+)
+
+
+def lambertw(x: Number, branch: int = 0) -> Real:
+    """The w >= -1 with w exp(w) = x, for x > -1/e; with branch=-1, the w <= -1, for x < 0."""
+    if branch not in (0, -1):
+        raise ValueError("branch must be 0 or -1")
+    value = Real(x, "x")
+    if value._kind is Kind.CONSTANT and value < -exp(-1):
+        raise ValueError("the argument of lambertw must be above -1/e")
+    return Real._apply(_LAMBERT_LOWER if branch else _LAMBERT, value)
