@@ -60,6 +60,6 @@ static inline uint64_t to_bits(double value) {
 }
 
 /* Each source file lists its entry points, and module.c gathers the lists. */
-extern PyMethodDef table_methods[], ball_methods[];
+extern PyMethodDef table_methods[], ball_methods[], choice_methods[];
 
 #endif
