@@ -1,0 +1,48 @@
+"""Laws of an angle."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from bernoulli import Bits
+from intervals import Number, Real, atan, bessel_i, cos, exp, log, pi, sqrt, tan
+from intervals.reals.real import ONE
+from psrn.core.law import Support
+from psrn.core.lazy import uniform
+from psrn.core.parameters import nonnegative, real
+from psrn.laws.continuous.recipes import HALF, Named
+
+
+def von_mises(bits: Bits, kappa: Real) -> Real:
+    """A von Mises draw about 0. Best and Fisher's envelope; see proofs/von_mises.md."""
+    narrowing = sqrt(1 + 4 * kappa)
+
+    def attempt(bits: Bits) -> Real | None:
+        t = tan(pi * (uniform(bits) - HALF)) / narrowing  # the tangent of half the angle
+        w = HALF + 2 * kappa / (1 + t**-2)
+        return 2 * atan(t) if uniform(bits) < w * exp(1 - w) else None
+
+    return bits.until(attempt)
+
+
+class VonMises(Named):
+    """The law with density proportional to exp(kappa cos(x - mu)), for |x - mu| <= pi."""
+
+    def __init__(self, mu: Number = 0, kappa: Number = 1) -> None:
+        self.mu = real(mu, "mu")
+        self.kappa = nonnegative(kappa, "kappa")
+
+    def _placement(self) -> tuple[Real, Real]:
+        return self.mu, ONE
+
+    def _support(self) -> Support:
+        return -pi, pi
+
+    def _shapes(self) -> Iterable[Number]:
+        return (1 + self.kappa,)
+
+    def _draw(self, bits: Bits) -> Real:
+        return von_mises(bits, self.kappa)
+
+    def _log_pdf(self, z: Real) -> Real:
+        return self.kappa * cos(z) - log(2 * pi * bessel_i(0, self.kappa))
