@@ -19,10 +19,10 @@ from intervals import Number, Real
 from intervals.numbers.text import brief
 from psrn.core import output
 from psrn.core.blocks import Block, Listed
-from psrn.core.formula import Combined, Formula, Supply
 from psrn.core.law import Law
 from psrn.core.output import Output
 from psrn.core.parameters import real
+from psrn.core.recipe import Combined, Recipe, Supply
 
 Entry = TypeVar("Entry")
 Numbers = Iterable[Number]
@@ -77,8 +77,8 @@ class Composite(Vector):
         return self._declare()
 
     @cached_property
-    def _formula(self) -> Formula:
-        return Formula(self._combine, len(self._components))
+    def _recipe(self) -> Recipe:
+        return Recipe(self._combine, len(self._components))
 
     @property
     def methods(self) -> tuple[str, ...]:
@@ -102,7 +102,7 @@ class Composite(Vector):
         }
         for rows in batch_sizes(count, max(len(laws), self.dimension)):
             if laws:
-                yield Combined(self._formula, [supplies[law].take(rows) for law in laws])
+                yield Combined(self._recipe, [supplies[law].take(rows) for law in laws])
             else:
                 yield Listed([*self._combine([])] * rows)
 

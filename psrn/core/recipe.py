@@ -20,7 +20,7 @@ from psrn import kernel
 from psrn.core.blocks import Balls, Block, to_balls
 
 
-class Formula:
+class Recipe:
     """A function from some reals to some reals. It is traced, so it must not compare them."""
 
     def __init__(self, function: Callable[[Sequence[Real]], Sequence[Real]], arity: int) -> None:
@@ -55,31 +55,31 @@ class Formula:
 class Combined(Block):
     """The outputs of a formula, row after row. Each argument takes its values from one block."""
 
-    def __init__(self, formula: Formula, arguments: Sequence[Block]) -> None:
-        self._formula, self._arguments = formula, arguments
+    def __init__(self, recipe: Recipe, arguments: Sequence[Block]) -> None:
+        self._recipe, self._arguments = recipe, arguments
         self._unasked: dict[int, Real] = {}
 
     def __len__(self) -> int:
-        return len(self._arguments[0]) * len(self._formula.outputs)
+        return len(self._arguments[0]) * len(self._recipe.outputs)
 
     def exact(self, index: int) -> Real:
-        outputs = self._formula.outputs
+        outputs = self._recipe.outputs
         row, column = divmod(index, len(outputs))
         if outputs[column]._kind is Kind.CONSTANT:
             return outputs[column]
         if index not in self._unasked:  # the outputs of a row must share their arguments' digits
-            values = self._formula.function([Real(x.exact(row)) for x in self._arguments])
+            values = self._recipe.function([Real(x.exact(row)) for x in self._arguments])
             self._unasked.update(enumerate(map(Real, values), index - column))
         return self._unasked.pop(index)
 
     def balls(self) -> Balls | None:
-        if not self._formula.is_native:
+        if not self._recipe.is_native:
             return None
         arguments = [balls for block in self._arguments if (balls := block.balls()) is not None]
         if len(arguments) < len(self._arguments):
             return None
-        result = np.empty((3, len(self._arguments[0]), len(self._formula.outputs)))
-        for column, balls in enumerate(self._formula.balls(arguments)):
+        result = np.empty((3, len(self._arguments[0]), len(self._recipe.outputs)))
+        for column, balls in enumerate(self._recipe.balls(arguments)):
             result[:, :, column] = balls
         return result.reshape(3, -1)
 
