@@ -1,0 +1,143 @@
+"""What a sampler is said to draw from, as a certified mass for each outcome."""
+
+from __future__ import annotations
+
+import functools
+import math
+import numbers
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from bernoulli import Bits, Coin
+from intervals import Interval, Number, Real, exact
+from intervals.numbers.text import brief
+from intervals.reals.refinement import Kind
+from psrn.core.continuous import Continuous
+from psrn.core.law import Law
+from psrn.verify.tree.search import Sampler
+
+_WIDTH = Fraction(1, 1 << 100)
+_SLIVER = Fraction(1, 1 << 400)
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A law, in the terms of the search."""
+
+    mass: Callable[[Any], Interval]
+    outcome: Callable[[Any], Any] = lambda draw: draw  # what a draw counts as
+    listed: tuple[Any, ...] = ()  # outcomes that are worth showing even if they are never drawn
+    grid: Fraction | None = None
+
+
+def read_claim(law: Any, grid: Number) -> Claim:
+    width = exact(grid, "grid")
+    if width <= 0:
+        raise ValueError(f"grid must be positive, not {brief(width)}")
+    if isinstance(law, Coin):
+        if law.probability is None:
+            raise ValueError("the coin's probability is unknown; give a mapping as the law")
+        law = {False: 1 - law.probability, True: law.probability}
+    if isinstance(law, Mapping):
+        return _listed(law)
+    if isinstance(law, Law):
+        if hasattr(law, "pmf") and not isinstance(law, Continuous):
+            return Claim(functools.partial(_pmf, law), _frozen)
+        if hasattr(law, "cdf"):
+            cells = _Cells(law, width)
+            return Claim(cells.mass, cells.cell, grid=width)
+        raise TypeError(f"{type(law).__name__} has neither pmf nor cdf; check a function of it")
+    if callable(law) and not isinstance(law, type):
+        return Claim(lambda outcome: _bounds(law(outcome)))
+    raise TypeError(f"law must be a Law, a Coin, a mapping or a mass function, not {brief(law)}")
+
+
+def own_sampler(law: Any, method: str | None) -> Sampler:
+    if isinstance(law, Coin) and method is None:
+        return law.flip
+    if not isinstance(law, Law):
+        raise TypeError("sampler is needed, and method is not, unless law is a Law")
+    if method == "table":
+        raise ValueError("a table reads 128 bits at once, too many to explore; use verify.audit")
+    if method is not None and method not in law.methods:
+        raise ValueError(f"method must be one of {', '.join(law.methods)}, not {brief(method)}")
+
+    def draw(bits: Bits) -> Any:
+        return law.draw(rng=bits, method=method)
+
+    return draw
+
+
+def _bounds(mass: Number) -> Interval:
+    return Real(mass, "a probability").enclose(_WIDTH)
+
+
+def _listed(law: Mapping[Any, Number]) -> Claim:
+    masses = {outcome: _bounds(mass) for outcome, mass in law.items()}
+    if any(mass.upper < 0 for mass in masses.values()):
+        raise ValueError("law has a negative probability")
+    if 1 not in (total := sum(masses.values(), Interval(0))):
+        raise ValueError(
+            f"the probabilities of law must sum to 1, but are off by {float(total.lower - 1):.3g}; "
+            "write a number such as 1/3 as a string or a Fraction"
+        )
+    return Claim(lambda outcome: masses.get(outcome, Interval(0)), listed=tuple(masses))
+
+
+def _pmf(law: Any, outcome: Any) -> Interval:
+    if outcome is None:
+        return Interval(0)
+    return _bounds(law.pmf(outcome))
+
+
+def _frozen(draw: Any) -> Any:
+    draw = draw.tolist() if hasattr(draw, "tolist") else draw
+    return tuple(map(_frozen, draw)) if isinstance(draw, list) else draw
+
+
+class _Cells:
+    """The cells [k * width, (k + 1) * width) of a law with a CDF."""
+
+    def __init__(self, law: Any, width: Fraction) -> None:
+        self._width = width
+        self._cdf = functools.cache(lambda x: _bounds(law.cdf(x)))
+        self._cell = functools.cache(lambda k: Interval(k * width, (k + 1) * width))
+        self._cdf(Fraction(1, 3))  # so that a law without one says so at once
+
+    def mass(self, cell: Any) -> Interval:
+        if not isinstance(cell, Interval):
+            return Interval(0)
+        # The slack covers an atom on an edge that is too light for `cell` to notice.
+        mass = self._cdf(cell.upper) - self._cdf(cell.lower) + Interval(-8 * _WIDTH, 8 * _WIDTH)
+        return Interval(max(mass.lower, Fraction(0)), min(mass.upper, Fraction(1)))
+
+    def cell(self, draw: Any) -> Any:
+        if not isinstance(draw, Real | numbers.Number):
+            return draw
+        x = Real(draw, "the draw")
+        k, on_edge = self._locate(x)
+        if on_edge:
+            edge = k * self._width
+            if (self._cdf(edge) - self._cdf(edge - _SLIVER)).lower > 4 * _WIDTH:
+                k -= 1  # the law has an atom here, which its CDF counts to the left
+        return self._cell(k)
+
+    def _locate(self, x: Real) -> tuple[int, bool]:
+        """floor(x / width), from as few digits as will do, and whether that is x / width."""
+        if x._kind is Kind.CONSTANT:
+            k = math.floor(scaled := x / self._width)
+            return k, scaled == k
+        top, bottom = self._width.as_integer_ratio()
+        digits = 0
+        while True:
+            if bounds := x._enclosure(digits):
+                lower, upper, exponent, strict = bounds
+                if abs(exponent) > 1 << 16:  # too long to write out
+                    return math.floor(x / self._width), False
+                scale, step = bottom << max(exponent, 0), top << max(-exponent, 0)
+                k, rest = divmod(lower * scale, step)
+                if upper * scale < (k + 1) * step + strict:
+                    return k, lower == upper and not rest
+            digits += 1

@@ -1,0 +1,164 @@
+"""Bounds on the law of any function of fair bits."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Collection, Hashable, Iterator
+from fractions import Fraction
+from typing import Any
+
+from intervals import Interval, Number, Real, exact, exp, log
+from intervals.numbers.text import brief
+from psrn.verify import display
+from psrn.verify.tree.masses import COST, NONE, PRECISION, Failure, to_fraction, trim
+from psrn.verify.tree.search import Sampler, Search
+from psrn.verify.tree.source import SHORTCUTS
+from psrn.verify.tree.watchdog import Watchdog
+
+RESIDUAL, SECONDS = "1e-12", 5
+FINE = Fraction(1, 1 << PRECISION)
+_FIRST_RUNS = 16
+
+
+class Exploration:
+    """Proved bounds on the law of a sampler. `explore` makes one.
+
+    residual: the probability that is not assigned to an outcome yet.
+    outcomes: those that were found, likeliest first. A `Failure` is one too.
+    mean_bits: a lower bound on the mean number of bits that a call uses.
+    primitives, loops: the names of what was taken on trust.
+    problems: a sentence for each thing that is wrong with the sampler, whatever its law.
+    runs: how many paths were followed.
+    """
+
+    def __init__(self, search: Search) -> None:
+        masses = search.masses()
+        self.mean_bits = to_fraction(masses.pop(COST, NONE))
+        self._masses = {outcome: mass for outcome, mass in masses.items() if mass}
+        found = NONE
+        for mass in self._masses.values():
+            found = trim(found + mass)
+        self.residual = 1 - to_fraction(found)
+        self.outcomes: tuple[Any, ...] = tuple(
+            sorted(self._masses, key=self._masses.__getitem__, reverse=True)
+        )
+        self.primitives = tuple(sorted(search.primitives - {"take"}))
+        self.loops = tuple(sorted(search.loops))
+        self.runs = search.runs
+        self.problems = tuple(self._problems(search))
+
+    def _problems(self, search: Search) -> Iterator[str]:
+        if search.doubt:
+            yield f"the sampler uses randomness or state from elsewhere: {search.doubt}"
+        elif search.stalled:
+            yield "a call was interrupted after running too long: the sampler may never halt"
+        elif not self.outcomes:
+            yield "no call returned: the sampler may never halt"
+        for failure in [x for x in self.outcomes if isinstance(x, Failure)][:5]:
+            least = display.below(self._least(failure))
+            yield f"with probability at least {least}, the sampler {failure}"
+
+    def _least(self, outcome: Hashable) -> Fraction:
+        return to_fraction(self._masses.get(outcome, NONE))
+
+    def probability(self, outcome: Hashable) -> Interval:
+        """An interval that holds the probability of an outcome, found or not."""
+        least = self._least(outcome)
+        return Interval(least, min(least + self.residual, Fraction(1)))
+
+    def privacy_loss(self, other: Exploration, outcome: Hashable) -> Interval:
+        """An interval that holds log(P(outcome) / Q(outcome)), where Q is the other law."""
+        mine, theirs = self.probability(outcome), other.probability(outcome)
+        if not (mine.lower and theirs.lower):
+            raise ValueError(
+                f"the loss at {brief(outcome)} may be infinite, since it was not found under both "
+                "laws; explore further, or use delta"
+            )
+        ratio = mine / theirs
+        return Interval(log(ratio.lower).enclose(FINE).lower, log(ratio.upper).enclose(FINE).upper)
+
+    def delta(self, other: Exploration, epsilon: Number) -> Interval:
+        """An interval that holds the greatest P(S) - exp(epsilon) * Q(S) over sets of outcomes S.
+
+        Q is the other law. Differential privacy bounds this both ways round, so call it twice.
+        At epsilon = 0 it is the total variation distance.
+        """
+        factor = exp(Real(epsilon, "epsilon")).enclose(FINE)
+        least, most = (
+            sum(max(self._least(x) - scale * other._least(x), Fraction(0)) for x in self.outcomes)
+            for scale in (factor.upper, factor.lower)
+        )
+        return Interval(max(least - factor.upper * other.residual, 0), min(most + self.residual, 1))
+
+    def _notes(self) -> list[str]:
+        trusted = [*self.primitives, *(f"the loop in {name}" for name in self.loops)]
+        return [
+            f"unexplored: at most {display.above(self.residual)}",
+            f"mean bits: at least {display.below(self.mean_bits, 4)}",
+            f"taken on trust: {', '.join(trusted) or 'nothing'}",
+            *(f"problem: {problem}" for problem in self.problems),
+        ]
+
+    def __str__(self) -> str:
+        shown = display.in_order(self.outcomes[: display.MOST_ROWS])
+        rows = [[display.label(x), *display.ends(self.probability(x))] for x in shown]
+        header = ["outcome", "at least", "at most"]
+        lines = display.table([header, *rows], len(self.outcomes) - len(shown))
+        return "\n".join(lines + self._notes())
+
+    def __repr__(self) -> str:
+        residual = display.above(self.residual)
+        return f"<Exploration: {len(self.outcomes)} outcomes, at most {residual} unexplored>"
+
+
+def explore(
+    sampler: Sampler,
+    *,
+    residual: Number = RESIDUAL,
+    seconds: Number = SECONDS,
+    trust: Collection[str] = SHORTCUTS,
+) -> Exploration:
+    """Proved bounds on the law of `sampler(bits)`, which may return any hashable value.
+
+    The sampler is run along its paths, likeliest first, until at most `residual` of the
+    probability is left or `seconds` of processor time are spent. `trust` names the methods of
+    `Bits` that are taken whole; with `trust=()` the search goes bit by bit. A sampler that is
+    just one call of a primitive is never taken whole.
+
+    >>> explore(lambda bits: bits.below(3) + bits.take(1)).probability(1)
+    Interval('1/3', '1/3')
+    """
+    return deepen(sampler, residual, seconds, trust, lambda _: False)
+
+
+def deepen(
+    sampler: Sampler,
+    residual: Number,
+    seconds: Number,
+    trust: Collection[str],
+    enough: Callable[[Exploration], bool],
+) -> Exploration:
+    """As `explore`, but it shows `enough` the result so far now and then, and stops if told to."""
+    if not callable(sampler):
+        raise TypeError(f"sampler must be a function of one Bits, not {brief(sampler)}")
+    goal, limit = exact(residual, "residual"), exact(seconds, "seconds")
+    if not 0 <= goal < 1:
+        raise ValueError(f"residual must lie in [0, 1), but is {brief(goal)}")
+    if not 0 < limit <= 10**6:
+        raise ValueError(f"seconds must lie in (0, 1e6], but is {brief(limit)}")
+    if isinstance(trust, str) or not isinstance(trust, Collection) or {*trust} - {*SHORTCUTS}:
+        raise ValueError(f"trust must list some of {', '.join(SHORTCUTS)}, not {brief(trust)}")
+    deadline = time.process_time() + float(limit)
+    with Watchdog(max(float(limit), 1)) as watchdog:
+        trusted = frozenset(trust)
+        while True:
+            search = Search(sampler, trusted, deadline, watchdog)
+            search.advance(_FIRST_RUNS)
+            if search.deepest != 1 or not search.primitives & trusted:
+                break
+            trusted -= search.primitives  # it is the thing under test
+        while True:
+            result = Exploration(search)
+            if enough(result) or search.finished or result.residual <= goal:
+                return result
+            search.advance(max(search.runs // 4, _FIRST_RUNS))

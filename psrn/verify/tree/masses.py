@@ -1,0 +1,89 @@
+"""Lower bounds on probabilities, and the summing of loops.
+
+Only lower bounds are kept. Whatever they leave of 1 is the residual, which may belong to any
+outcome, so rounding down is always safe.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+from gmpy2 import mpq
+
+Mass: TypeAlias = Any
+"""A GMP rational, which is many times quicker than a Fraction."""
+
+NONE, ALL = mpq(0), mpq(1)
+PRECISION = 160
+COST = object()
+"""The key under which bits are counted. They add up over paths and loops just as masses do."""
+
+
+@dataclass(frozen=True)
+class Failure:
+    """The outcome of a run that returns nothing: it raises, or provably never halts."""
+
+    reason: str
+
+    def __str__(self) -> str:
+        return self.reason
+
+
+NEVER_HALTS = Failure("never halts")
+
+
+def trim(mass: Mass) -> Mass:
+    """The mass itself while its terms are short, and else a shorter one just below."""
+    size = mass.denominator.bit_length()
+    if size <= 2 * PRECISION:
+        return mass
+    shift = max(size - mass.numerator.bit_length() + PRECISION, 0)
+    return mpq((mass.numerator << shift) // mass.denominator, 1 << shift)
+
+
+def to_fraction(mass: Mass) -> Fraction:
+    return Fraction(int(mass.numerator), int(mass.denominator))
+
+
+class Stage:
+    """A state of the sampler that several paths may reach: its start, or a loop's start or end.
+
+    `ends` says where the paths from here lead, and with what probability at least: to an
+    outcome, to a later stage, or back to the start of a loop that is still open.
+    """
+
+    __slots__ = ("ends", "exits", "inner")
+
+    def __init__(self) -> None:
+        self.ends: dict[Hashable, Mass] = {}
+        self.inner: list[tuple[Mass, Stage]] = []  # the loops that start next
+        self.exits: dict[Hashable, Stage] = {}  # what follows this loop, by the value it returns
+
+    def add(self, end: Hashable, mass: Mass) -> None:
+        self.ends[end] = trim(self.ends.get(end, NONE) + mass)
+
+
+def solve(stages: Sequence[Stage]) -> dict[Hashable, Mass]:
+    """The masses of the outcomes of the first stage. Each stage follows the one that made it."""
+    solved: dict[Stage, dict[Hashable, Mass]] = {}
+    for stage in reversed(stages):
+        ends = dict(stage.ends)
+        for mass, loop in stage.inner:
+            _mix(ends, mass, solved.pop(loop))
+        if again := ends.pop(stage, NONE):
+            if again == 1:
+                ends = {NEVER_HALTS: ALL}
+            else:
+                ends = {end: trim(mass / (1 - again)) for end, mass in ends.items()}
+        for after in stage.exits.values():
+            _mix(ends, ends.pop(after, NONE), solved.pop(after))
+        solved[stage] = ends
+    return solved[stages[0]]
+
+
+def _mix(ends: dict[Hashable, Mass], share: Mass, more: dict[Hashable, Mass]) -> None:
+    for end, mass in more.items():
+        ends[end] = trim(ends.get(end, NONE) + share * mass)

@@ -1,0 +1,112 @@
+"""A source of bits whose answers are chosen by the search."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import TYPE_CHECKING, NoReturn
+
+from bernoulli.sources.bits import Bits, Outcome, _count
+from intervals import Number, Real, exp
+from intervals.errors import check_size
+from intervals.reals.refinement import Kind
+from psrn.verify.tree import questions
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+    from psrn.verify.tree.run import Run
+
+SHORTCUTS = ("below", "chance", "exp_minus", "until")
+
+
+class TreeBits(Bits):
+    """One handle on a run. Each lazy number and each round of a loop gets its own.
+
+    A handle that is used in a round which began after it was made shows that something from
+    outside the round is being changed.
+    """
+
+    __slots__ = ("_born", "_run")
+
+    def __init__(self, run: Run) -> None:
+        self._run, self._born = run, run.rounds
+
+    def take(self, n: int) -> int:
+        if n == 1 and type(n) is int:
+            return self._run.ask(self._born, "take", questions.uniform, 2)
+        check_size(n := _count(n), "n")
+        return self._run.ask(self._born, "take", questions.uniform, 1 << n) if n else 0
+
+    def _fill(self, words: NDArray[np.uint64]) -> None:
+        words.flat = [self.take(64) for _ in range(words.size)]
+
+    def below(self, n: int) -> int:
+        if "below" not in self._run.trust or (n := _count(n)) < 2:
+            return super().below(n)
+        return self._run.ask(self._born, "below", questions.uniform, n)
+
+    def chance(self, p: Number, out_of: int = 1) -> bool:
+        if "chance" not in self._run.trust or type(out_of) is not int or out_of < 1:
+            return super().chance(p, out_of)
+        value = p if type(p) is int or type(p) is Fraction else Real(p, "p").rational
+        if value is not None:
+            top, bottom = value.numerator, value.denominator * out_of
+            if not 0 < top < bottom:
+                return top > 0
+            return bool(self._run.ask(self._born, "chance", questions.ratio, top, bottom))
+        if (number := Real(p) / out_of)._kind is not Kind.CONSTANT:
+            return super().chance(number)
+        # Reals cannot be compared for equality, so the question is remembered without its number.
+        return bool(self._run.ask(self._born, "chance", questions.real, unrecorded=number))
+
+    def exp_minus(self, x: Number) -> bool:
+        if "exp_minus" not in self._run.trust:
+            return super().exp_minus(x)
+        value = x if type(x) is int or type(x) is Fraction else Real(x, "x").rational
+        if value is None:
+            return self.chance(exp(-Real(x)))
+        if value.numerator <= 0:
+            return super().exp_minus(x)
+        return bool(self._run.ask(self._born, "exp_minus", questions.exp_minus, value))
+
+    def until(self, attempt: Callable[[Bits], Outcome | None]) -> Outcome:
+        if "until" not in self._run.trust:
+            return super().until(attempt)
+        while True:
+            self._run.begin_round(self._born, attempt)
+            try:
+                outcome = attempt(TreeBits(self._run))
+            except Exception:
+                self._run.abandon_round()
+                raise
+            self._run.end_round(attempt, outcome)
+            if outcome is not None:
+                return outcome
+
+    @property
+    def _branches(self) -> bool:
+        return False
+
+    def side(self) -> Bits:
+        return TreeBits(self._run)
+
+    def _side_block(self, count: int) -> Callable[[int], Bits]:
+        sides = self.side()  # as old as the block, whenever its numbers are built
+        return lambda _: sides
+
+    def spawn(self, n: int) -> list[Bits]:
+        return [self.side() for _ in range(_count(n))]
+
+    @property
+    def used(self) -> int:
+        if self._run.trust:
+            self._run.refuse("reads bits.used, which shortcuts do not count; pass trust=()")
+        return self._run.taken()
+
+    def __repr__(self) -> str:
+        return "<Bits: the verifier's tree>"
+
+    def __getstate__(self) -> NoReturn:
+        self._run.refuse("copies its source of bits, which the search cannot follow")
