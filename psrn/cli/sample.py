@@ -10,7 +10,7 @@ from intervals.numbers.text import integer_text
 from intervals.reals.real import unit_within
 from psrn.cli.laws import build_law
 from psrn.core import output
-from psrn.core.law import Discrete
+from psrn.core.discrete import Discrete
 
 
 @click.command()

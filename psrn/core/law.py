@@ -9,17 +9,14 @@ from __future__ import annotations
 import math
 from abc import ABCMeta, abstractmethod
 from collections.abc import Callable, Iterator
-from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 
 from bernoulli.sources.bits import Bits, Rng, as_bits
-from intervals import Number, Real, exp
-from intervals.calculus.function import Function
+from intervals import Number, Real
 from intervals.errors import check_format
 from intervals.numbers.text import brief
-from intervals.reals.real import ZERO
 from psrn.core import output
 from psrn.core.blocks import Block, Listed
 from psrn.core.output import Output, Size
@@ -174,40 +171,3 @@ def _show(value: object) -> str:
         text = brief(value.rational)
         return text if value.rational.denominator == 1 else repr(text)
     return repr(value) if isinstance(value, Law) else brief(value)
-
-
-class Discrete(Law):
-    """A law on the integers."""
-
-    # `_pmf` and `_log_pmf` are traced for the table, so they must not compare their argument.
-    # They must be smooth between the integers too, as lgamma makes factorials.
-
-    def _support(self) -> tuple[int | None, int | None]:
-        """The least and the greatest value. None is infinite."""
-        return 0, None
-
-    def _log_pmf(self, k: Real) -> Real:
-        raise self._missing("mass function")
-
-    def _pmf(self, k: Real) -> Real:
-        """The mass at an integer of the support. Declare `_log_pmf` instead where there is one."""
-        return exp(self._log_pmf(k))
-
-    def _output(self, tolerance: Number | None, precision: int | None, dtype: Any) -> Output:
-        return output.for_integers(tolerance, precision, dtype)
-
-    @cached_property
-    def _target(self) -> Target | None:
-        if not (self._overrides("_pmf", Discrete) or self._overrides("_log_pmf", Discrete)):
-            return None
-        lower, upper = self._support()
-        ends = lower, None if upper is None else upper + 1
-        return Target(Function.trace(self._pmf), ends, integer=True)
-
-    def pmf(self, k: Number) -> Real:
-        """P(X = k)."""
-        x, (lower, upper) = Real(k, "k"), self._support()
-        whole = math.floor(x)
-        if x != whole or (lower is not None and whole < lower):
-            return ZERO
-        return ZERO if upper is not None and whole > upper else self._pmf(Real(whole))

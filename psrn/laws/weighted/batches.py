@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from bernoulli import Bits
 from psrn import kernel
 from psrn.core.blocks import BLOCK_SIZE, Block
-from psrn.core.law import Discrete
+from psrn.core.discrete import Discrete
 from psrn.kernel.twin.choice import PACK_BITS
 
 KERNEL_FROM = 8

@@ -1,0 +1,151 @@
+"""The base of the laws on the integers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+from bernoulli import Bits
+from intervals import LimitError, Number, Real, exp
+from intervals.calculus.function import Function
+from intervals.errors import check_size
+from intervals.reals.balls import lock
+from intervals.reals.real import ONE, ZERO
+from psrn.core import output
+from psrn.core.law import Law
+from psrn.core.lazy import uniform
+from psrn.core.output import Output
+from psrn.core.parameters import probability
+from psrn.table.sampler import Target
+
+Ends = tuple[int | None, int | None]
+"""The least and the greatest value. None is infinite."""
+
+MOST_TERMS = 20_000
+"""The most masses that are added one by one for a CDF."""
+
+
+class Discrete(Law):
+    """A law on the integers.
+
+    method="inversion" takes the quantile of one lazy uniform number.
+    """
+
+    # `_pmf` and `_log_pmf` are traced for the table, so they must not compare their argument.
+    # They must be smooth between the integers too, as lgamma makes factorials.
+    # A support of one point needs none of the hooks below it.
+
+    def _support(self) -> Ends:
+        return 0, None
+
+    def _log_pmf(self, k: Real) -> Real:
+        raise self._missing("mass function")
+
+    def _pmf(self, k: Real) -> Real:
+        """The mass at an integer of the support. Declare `_log_pmf` instead where there is one."""
+        return exp(self._log_pmf(k))
+
+    def _mass(self, k: int) -> Real:
+        """As `_pmf`, but never traced: it may branch, or loop up to k."""
+        return self._pmf(Real(k))
+
+    def _cdf(self, k: int) -> Real:
+        """P(X <= k) at an integer of the support below the greatest. By default, a sum."""
+        lower, sums = self._support()[0], self._sums
+        if lower is None:
+            raise self._missing("CDF")
+        if k - lower >= MOST_TERMS:
+            raise LimitError(f"this CDF is a sum of more than {MOST_TERMS} masses, the limit")
+        with lock:
+            while len(sums) <= k - lower + 1:
+                sums.append(sums[-1] + self._mass(lower + len(sums) - 1))
+        return sums[k - lower + 1]
+
+    def _guess(self, level: Real) -> tuple[int, int]:
+        """Where the search for a quantile starts, and its first stride. Only speed is at stake."""
+        return next((end for end in self._support() if end is not None), 0), 1
+
+    @cached_property
+    def _sums(self) -> list[Real]:
+        return [ZERO]
+
+    @property
+    def _constant(self) -> int | None:
+        """The only value, if there is but one."""
+        lower, upper = self._support()
+        return lower if lower == upper else None
+
+    def _output(self, tolerance: Number | None, precision: int | None, dtype: Any) -> Output:
+        return output.for_integers(tolerance, precision, dtype)
+
+    @cached_property
+    def _target(self) -> Target | None:
+        traceable = self._overrides("_pmf", Discrete) or self._overrides("_log_pmf", Discrete)
+        return self._target_of(self._pmf) if traceable else None
+
+    def _target_of(self, weight: Callable[[Real], Real]) -> Target:
+        """The target for a function that is proportional to the masses."""
+        lower, upper = self._support()
+        density = Function.trace(weight if self._constant is None else lambda _: ONE)
+        return Target(density, (lower, None if upper is None else upper + 1), integer=True)
+
+    @property
+    def methods(self) -> tuple[str, ...]:
+        """The values that `method=` takes. All give the same law, from different bits."""
+        summed = self._support()[0] is not None and any(
+            self._overrides(hook, Discrete) for hook in ("_mass", "_pmf", "_log_pmf")
+        )
+        invertible = summed or self._overrides("_cdf", Discrete)
+        return tuple(name for name in super().methods if invertible or name != "inversion")
+
+    def _draw_inversion(self, bits: Bits) -> int:
+        return self._quantile(uniform(bits))
+
+    def _quantile(self, level: Real) -> int:
+        """The quantile for 0 < level < 1: stride out until it is bracketed, then bisect."""
+        start, stride = self._guess(level)
+        below = above = start
+        if self._at_most(start) >= level:
+            while self._at_most(below := above - stride) >= level:
+                above, stride = below, 2 * stride
+        else:
+            while self._at_most(above := below + stride) < level:
+                below, stride = above, 2 * stride
+                check_size(stride.bit_length() ** 2, "the search for this quantile")
+        while above - below > 1:
+            middle = (below + above) // 2
+            below, above = (below, middle) if self._at_most(middle) >= level else (middle, above)
+        return above
+
+    def _at_most(self, k: int) -> Real:
+        """P(X <= k), for any integer."""
+        lower, upper = self._support()
+        if lower is not None and k < lower:
+            return ZERO
+        return ONE if upper is not None and k >= upper else self._cdf(k)
+
+    def pmf(self, k: Number) -> Real:
+        """P(X = k)."""
+        x, (lower, upper) = Real(k, "k"), self._support()
+        whole = math.floor(x)
+        if x != whole or (lower is not None and whole < lower):
+            return ZERO
+        if upper is not None and whole > upper:
+            return ZERO
+        return ONE if whole == self._constant else self._mass(whole)
+
+    def cdf(self, x: Number) -> Real:
+        """P(X <= x)."""
+        return self._at_most(math.floor(Real(x, "x")))
+
+    def quantile(self, p: Number) -> Real:
+        """The least k with P(X <= k) >= p; at p = 0, the least value."""
+        level = probability(p, "p")
+        if level.rational not in (0, 1):
+            return Real(self._quantile(level))
+        end = self._support()[level.rational == 1]
+        if end is None:
+            raise ValueError(f"the quantile at p = {level} is infinite")
+        return Real(end)

@@ -1,0 +1,62 @@
+"""The failures before the r-th success, for any real r."""
+
+from __future__ import annotations
+
+from bernoulli import Bits
+from intervals import Number, Real
+from psrn.core.parameters import nonnegative, probability
+from psrn.laws.discrete.geometric import geometric
+from psrn.laws.discrete.numbers import Value, near, plain, quotient
+from psrn.laws.discrete.terms import Factor, Term, TermLaw, over_factorial
+
+
+def negative_binomial(bits: Bits, r: Number, p: Number) -> int:
+    """The failures before the r-th success, for r >= 0 and 0 < p <= 1."""
+    order, chance = plain(r), plain(p)
+    term = negative_binomial_term(order, chance)
+    return term.draw(bits) if term.peak is not None else _thinned(bits, order, chance)
+
+
+def negative_binomial_term(r: Value, p: Value) -> Term:
+    if isinstance(p, int) or (isinstance(r, int) and r == 0):
+        return Term.point(0)
+    q, factors = 1 - p, (Factor(r, 1, 1), over_factorial(0, 1))
+    if near(r, 2) < (2 if isinstance(r, Real) else 1):  # not certainly log-concave
+        return Term(q, factors, 0, None)
+    odds = quotient(q, p)
+    return Term(q, factors, 0, None, (r - 1) * odds, quotient(r * odds, p))
+
+
+def _thinned(bits: Bits, r: Value, p: Value) -> int:
+    """Keep each cycle of a permutation of geometric size with chance r. See proofs/geometric.md."""
+    shares = 3 if isinstance(r, Real) else 1  # each of them is below 1
+    total = 0
+    for _ in range(shares):
+        left = geometric(bits, p)
+        while left:
+            cycle = 1 + bits.below(left)
+            left -= cycle
+            total += cycle * bits.chance(r, shares)
+    return total
+
+
+class NegativeBinomial(TermLaw):
+    """The failures before the r-th success: mass C(k + r - 1, k) p**r (1 - p)**k at k >= 0.
+
+    r may be any real number.
+    """
+
+    def __init__(self, r: Number, p: Number) -> None:
+        self.r = nonnegative(r, "r")
+        self.p = probability(p, "p", "(]")
+
+    def _declare(self) -> Term:
+        return negative_binomial_term(plain(self.r), plain(self.p))
+
+    def _first_mass(self) -> Real:
+        return self.p**self.r
+
+    def _draw(self, bits: Bits) -> int:
+        if self._term.peak is None:
+            return _thinned(bits, plain(self.r), plain(self.p))
+        return self._term.draw(bits)

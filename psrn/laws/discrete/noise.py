@@ -1,0 +1,104 @@
+"""The discrete Laplace and Gaussian laws. The argument is in proofs/discrete_noise.md."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+from functools import cached_property, partial
+
+from bernoulli import Bits
+from intervals import Number, Real, exp, tanh
+from psrn.core.discrete import Discrete, Ends
+from psrn.core.parameters import positive, real
+from psrn.laws.discrete.concave import Ratio, Staircase
+from psrn.laws.discrete.geometric import planck
+from psrn.laws.discrete.numbers import Value, near, plain, quotient
+from psrn.table.sampler import Target
+
+
+def discrete_laplace(bits: Bits, scale: Number) -> int:
+    """An integer with mass proportional to exp(-|k| / scale), for scale > 0."""
+    return bits.until(partial(_laplace_round, quotient(1, plain(scale))))
+
+
+def _laplace_round(rate: Value, bits: Bits) -> int | None:
+    size = planck(bits, rate)
+    return size if bits.take(1) else -size or None  # 0 must not count twice
+
+
+def discrete_gaussian(bits: Bits, sigma_squared: Number) -> int:
+    """An integer with mass proportional to exp(-k**2 / (2 sigma_squared)).
+
+    Algorithm 3 of Canonne, Kamath and Steinke (2020).
+    """
+    variance = plain(sigma_squared)
+    scale = math.isqrt(int(abs(near(variance, 0)))) + 1
+    return bits.until(partial(_gaussian_round, variance, scale))
+
+
+def _gaussian_round(variance: Value, scale: int, bits: Bits) -> int | None:
+    k = discrete_laplace(bits, scale)
+    top, bottom = (variance, 1) if isinstance(variance, Real) else variance.as_integer_ratio()
+    # (|k| - variance / scale)**2 / (2 variance), with one division
+    excess = quotient((abs(k) * scale * bottom - top) ** 2, top * (2 * bottom * scale * scale))
+    return k if bits.exp_minus(excess) else None
+
+
+class DiscreteLaplace(Discrete):
+    """The law on all integers with mass proportional to exp(-|k| / scale)."""
+
+    def __init__(self, scale: Number = 1) -> None:
+        self.scale = positive(scale, "scale")
+
+    def _support(self) -> Ends:
+        return None, None
+
+    def _draw(self, bits: Bits) -> int:
+        return discrete_laplace(bits, self.scale)
+
+    def _pmf(self, k: Real) -> Real:
+        return exp(-abs(k) / self.scale) * tanh(1 / (2 * self.scale))
+
+    def _cdf(self, k: int) -> Real:
+        if k >= 0:
+            return 1 - self._cdf(-k - 1)
+        return exp(k / self.scale) / (1 + exp(-1 / self.scale))
+
+
+class DiscreteGaussian(Discrete):
+    """The law on all integers with mass proportional to exp(-(k - mu)**2 / (2 sigma**2))."""
+
+    def __init__(
+        self, *, sigma: Number | None = None, sigma_squared: Number | None = None, mu: Number = 0
+    ) -> None:
+        if sigma is not None and sigma_squared is not None:
+            raise ValueError("give sigma or sigma_squared, not both")
+        self.sigma_squared = (
+            positive(1 if sigma is None else sigma, "sigma") ** 2
+            if sigma_squared is None
+            else positive(sigma_squared, "sigma_squared")
+        )
+        self.mu = real(mu, "mu")
+
+    def _support(self) -> Ends:
+        return None, None
+
+    def _draw(self, bits: Bits) -> int:
+        if isinstance(mu := plain(self.mu), int):
+            return mu + discrete_gaussian(bits, self.sigma_squared)
+        return self._staircase.draw(bits)
+
+    def _log_weight(self, k: Real | int) -> Real:
+        return (k - self.mu) ** 2 / (-2 * self.sigma_squared)
+
+    def _relative(self, anchor: int, k: int) -> Ratio:
+        return exp((anchor - k) * (anchor + k - 2 * self.mu) / (2 * self.sigma_squared)), 1
+
+    @cached_property
+    def _staircase(self) -> Staircase:
+        peak, variance = plain(self.mu + Fraction(1, 2)), plain(self.sigma_squared)
+        return Staircase(self._relative, (None, None), peak, variance)
+
+    @cached_property
+    def _target(self) -> Target | None:
+        return self._target_of(lambda k: exp(self._log_weight(k)))

@@ -1,0 +1,50 @@
+"""Arithmetic on parameters that is quick where they are rational, and never meets a tie."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import TypeAlias
+
+from intervals import Number, Real
+from intervals.errors import check_size
+from intervals.numbers.dyadic import floor_log2
+from intervals.reals.refinement import refine
+
+Value: TypeAlias = int | Fraction | Real
+"""An exact number. A `Real` may be irrational, or a lazy draw."""
+
+
+def plain(x: Number) -> Value:
+    """An int or a `Fraction` if the number is known to be one, since those are quicker."""
+    if type(x) is int:
+        return x
+    value = x if type(x) is Fraction else Real(x).rational
+    if value is None:
+        return Real(x)
+    return value.numerator if value.denominator == 1 else value
+
+
+def quotient(top: Value, bottom: Value) -> Value:
+    """top / bottom, exactly."""
+    return Fraction(top, bottom) if type(top) is int and type(bottom) is int else top / bottom  # type: ignore[return-value]
+
+
+def near(x: Value, digits: int) -> int | Fraction:
+    """A rational within 2**-digits of x; x itself if it is one."""
+    return x.approximate(Fraction(1, 1 << digits)) if isinstance(x, Real) else x
+
+
+def block_bits(rate: Value) -> int:
+    """The size of a block of a geometric law: 0, or an n with 1/4 < rate * 2**n <= 1."""
+    if not isinstance(rate, Real):
+        return max(floor_log2(1 / Fraction(rate)), 0)
+
+    def attempt(digits: int) -> tuple[int | None, int]:
+        bounds = rate._enclosure(digits)
+        if bounds is None or not 0 < bounds.upper <= 2 * bounds.lower:
+            return None, 0
+        return max(-(bounds.upper - 1).bit_length() - bounds.exponent, 0), 0
+
+    size = refine(attempt, rate._kind, "the size of a rate", first=1)
+    check_size(size, "a draw of this law")
+    return size

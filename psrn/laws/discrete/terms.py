@@ -1,0 +1,146 @@
+"""Masses that are a power times factorials, as those of most classical laws are."""
+
+from __future__ import annotations
+
+import math
+from abc import abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from bernoulli import Bits
+from intervals import Real, exp, lgamma, log
+from intervals.reals.real import ZERO
+from psrn.core.discrete import Discrete, Ends
+from psrn.laws.discrete.concave import Ratio, Staircase
+from psrn.laws.discrete.numbers import Value
+from psrn.table.sampler import Target
+
+_EXACT_BITS = 1 << 13  # a longer product is slower than its log-gamma
+
+
+class Factor(NamedTuple):
+    """Gamma(start + step * k) ** power, where step and power are 1 or -1."""
+
+    start: Value
+    step: int
+    power: int
+
+
+def over_factorial(start: Value, step: int) -> Factor:
+    """1 / (start + step * k)!"""
+    return Factor(start + 1, step, -1)
+
+
+@dataclass(frozen=True)
+class Term:
+    """The weights base**k * (a product of factors), for k from `lower` to `upper`."""
+
+    base: Value
+    factors: tuple[Factor, ...]
+    lower: int
+    upper: int | None
+    peak: Value | None = None
+    """Given only if the weights are log-concave: they rise to k exactly when k <= peak."""
+    variance: Value = 0
+    """About the variance. It affects only speed."""
+
+    @staticmethod
+    def point(k: int) -> Term:
+        """All the weight at k."""
+        return Term(1, (), k, k, k)
+
+    def weight(self, k: Real) -> Real:
+        """The weight, as a formula for the table."""
+        parts = [power * lgamma(start + step * k) for start, step, power in self.factors]
+        return exp(sum(parts, k * log(self.base)))
+
+    def relative(self, anchor: int, k: int) -> Ratio:
+        """weight(k) / weight(anchor). Short products of rationals stay exact."""
+        gap, top, bottom, logarithm = k - anchor, 1, 1, ZERO
+        for start, step, power in self.factors:
+            x = start + step * anchor
+            if isinstance(x, Real) or abs(gap) * _length(x.numerator, x.denominator) > _EXACT_BITS:
+                change = lgamma(x + step * gap) - lgamma(x) if gap else ZERO
+                logarithm = logarithm + change if power > 0 else logarithm - change
+            else:
+                above, below = _rising(x.numerator, x.denominator, step * gap)[::power]
+                top, bottom = top * above, bottom * below
+        base, lazy = self.base, None
+        if isinstance(base, Real):
+            lazy = base**gap  # not by its logarithm: it may be too near 0 to have a visible one
+        elif base == 1:
+            pass
+        elif abs(gap) * _length(base.numerator, base.denominator) > _EXACT_BITS:
+            logarithm += gap * self._log_base
+        else:
+            above, below = base.as_integer_ratio()[:: 1 if gap > 0 else -1]
+            top, bottom = top * above ** abs(gap), bottom * below ** abs(gap)
+        if logarithm is not ZERO:
+            lazy = exp(logarithm) if lazy is None else lazy * exp(logarithm)
+        return top if lazy is None else lazy * top, bottom
+
+    @cached_property
+    def _log_base(self) -> Real:
+        return log(self.base)
+
+    @cached_property
+    def staircase(self) -> Staircase:
+        assert self.peak is not None
+        return Staircase(self.relative, (self.lower, self.upper), self.peak, self.variance)
+
+    def draw(self, bits: Bits) -> int:
+        """A draw, if the weights are log-concave."""
+        return self.lower if self.lower == self.upper else self.staircase.draw(bits)
+
+
+def _length(top: int, bottom: int) -> int:
+    return (top | bottom).bit_length() + 8
+
+
+def _rising(top: int, bottom: int, count: int) -> tuple[int, int]:
+    """Gamma(x + count) / Gamma(x) for x = top / bottom, as a numerator and a denominator."""
+    if count < 0:
+        return _rising(top + count * bottom, bottom, -count)[::-1]
+    if bottom == 1:
+        return math.perm(top + count - 1, count), 1
+    return math.prod(range(top, top + count * bottom, bottom)), bottom**count
+
+
+def rising(x: Value, count: int) -> Real:
+    """Gamma(x + count) / Gamma(x)."""
+    top, bottom = Term(1, (Factor(x, 1, 1),), 0, None).relative(0, count)
+    return Real(top) / bottom
+
+
+class TermLaw(Discrete):
+    """A law whose masses are proportional to a `Term`."""
+
+    @abstractmethod
+    def _declare(self) -> Term: ...
+
+    @abstractmethod
+    def _first_mass(self) -> Real:
+        """The mass at the least value."""
+
+    @cached_property
+    def _term(self) -> Term:
+        return self._declare()
+
+    @cached_property
+    def _first(self) -> Real:
+        return self._first_mass()
+
+    def _support(self) -> Ends:
+        return self._term.lower, self._term.upper
+
+    def _draw(self, bits: Bits) -> int:
+        return self._term.draw(bits)
+
+    def _mass(self, k: int) -> Real:
+        top, bottom = self._term.relative(self._term.lower, k)
+        return self._first * (Real(top) / bottom)
+
+    @cached_property
+    def _target(self) -> Target | None:
+        return self._target_of(self._term.weight)
