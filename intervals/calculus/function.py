@@ -170,6 +170,16 @@ class Program:
 
     def balls(self, *arguments: Ball) -> list[Ball | None]:
         """The finite ball of each output, or None."""
+        values = [*arguments, *self.constant_balls()]
+        # Nearly always every step is finite, and then none of the care in `apply` is needed.
+        if not self.has_breaks and all(value is not None for value in values):
+            for operation, places in self.steps:
+                result = operation.ball(*map(values.__getitem__, places))
+                if not result.is_finite():
+                    break
+                values.append(result)
+            else:
+                return [values[place] for place in self.outputs]
         results = self.run(arguments, self.constant_balls(), evaluation.apply)
         return [None if isinstance(result, Exception) else result for result in results]
 

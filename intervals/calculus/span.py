@@ -87,6 +87,9 @@ class Span:
         other = Span.of(other)
         if self.lower >= 0 and other.lower >= 0:
             return Span.around(self.lower * other.lower, _times(self.upper, other.upper))
+        if self.lower is self.upper:  # a point, as most constants are
+            low, high = (other.lower, other.upper)[:: 1 if self.lower > 0 else -1]
+            return Span.around(_times(self.lower, low), _times(self.lower, high))
         # An infinite end is a limit that is never reached, so its product with 0 is 0.
         corners = [
             _times(a, b) for a in (self.lower, self.upper) for b in (other.lower, other.upper)

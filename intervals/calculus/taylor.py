@@ -88,15 +88,19 @@ class Modeller:
         cell, half = Span.around(low, high), (high - low) / 2
         if self._at_middle is None or not self._function.is_smooth(cell):
             return None
-        (fourth,) = self._fourth.spans(cell)
-        if fourth is None or not fourth.is_finite:
-            return None
+        # A ball is quicker than a span, and tight enough if it shows the sign.
+        (fourth,) = self._fourth.balls(cell.ball())
+        if fourth is None or not fourth.rad() <= abs(fourth.mid()):
+            (bounds,) = self._fourth.spans(cell)
+            if bounds is None or not bounds.is_finite:
+                return None
+            fourth = abs(bounds).upper
         value, first, second, third = self._at_middle.balls(low + half)
         if value is None or first is None or second is None or third is None:
             return None
         square = half * half
         a1, a2, a3 = first * half, second * square / 2, third * square * half / 6
-        error = abs(fourth).upper * square * square / 24
+        error = fourth.abs_upper() * square * square / 24
         sizes = abs(a1), abs(a2), abs(a3)
         rest, swing = sizes[2] + error, sizes[0] + sizes[1] + sizes[2] + error
         least, most = value - _peak(sizes[0], -a2) - rest, value + _peak(sizes[0], a2) + rest

@@ -68,7 +68,7 @@ INTEGER_POWER = Operation(
 )
 POWER = Operation(
     "power",
-    lambda y, x: x**y,
+    lambda y, x: x**y if x >= 0 else x.log(),  # Arb would take a negative base to a whole power
     lambda y, x: (x**y * x._apply(LOG, x), y * x ** (y - 1)),
     _rational_power,
     domain=(0, None),

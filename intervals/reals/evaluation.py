@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from intervals.numbers.dyadic import Enclosure
 from intervals.reals import balls
-from intervals.reals.arithmetic import DIVIDE, INTEGER_POWER, POWER, WHERE
+from intervals.reals.arithmetic import DIVIDE, INTEGER_POWER, WHERE
 from intervals.reals.balls import Ball
 from intervals.reals.operation import Operation
 from intervals.reals.refinement import Kind
@@ -91,12 +91,10 @@ def apply(operation: Operation, values: list[Outcome]) -> Outcome:
     for value in values:
         if value is None or isinstance(value, Exception):
             return next((v for v in values if isinstance(v, Exception)), None)
-    last: Ball = values[-1]
     result = operation.ball(*values)
-    if operation is POWER and not last >= 0:  # Arb allows a negative base under a whole power
-        return operation.refusal() if last < 0 else None
     if result.is_finite():
         return result
+    last: Ball = values[-1]
     if operation in (DIVIDE, INTEGER_POWER) and last.is_zero():
         return ZeroDivisionError("division by zero")
     return operation.refusal() if operation.refuses(last) else None

@@ -161,7 +161,7 @@ class _Cutter:
         return None
 
     def cuts(self, piece: Piece, allowance: int | None) -> list[Fraction]:
-        """Where to cut a piece so that its parts may each cost about `allowance`, if that is known."""
+        """Where to cut a piece so that its parts cost about `allowance`, if that is known."""
         doubt, slack = (0 if allowance is None else cost - allowance for cost in _costs(piece))
         if isinstance(piece, Power):
             # Each octave that is peeled off leaves 2**-|shape| of the mass.
