@@ -6,6 +6,7 @@ from fractions import Fraction
 from intervals.errors import LimitError
 from intervals.numbers.reading import Number
 from intervals.reals import delicate
+from intervals.reals.balls import Ball
 from intervals.reals.declaring import Unary, unary
 from intervals.reals.elementary import exp, pi, sqrt
 from intervals.reals.operation import Operation
@@ -75,9 +76,20 @@ digamma: Unary = unary(
     slope=1,
 )
 
+
+def _zeta(s: Ball, a: Ball) -> Ball:
+    if not (s > 1 and a > 0):
+        return (0 * s).log()
+    if a.rel_accuracy_bits() > 20:
+        return s.zeta(a)
+    # Arb is slow on a wide ball. The sum exceeds its integral by half to all of its first term.
+    low, high = a.lower(), a.upper()
+    return (low**-s * (low / (s - 1) + 1)).union(high**-s * (high / (s - 1) + 0.5))
+
+
 ZETA = Operation(
     "zeta",
-    lambda s, a: s.zeta(a) if s > 1 and a > 0 else (0 * s).log(),
+    _zeta,
     lambda s, a: (None, -s * zeta(s + 1, a)),
     domain=(0, None),
     poles=(0,),
