@@ -8,6 +8,7 @@ from typing import NoReturn
 import click
 
 from psrn.cli.sample import sample
+from psrn.cli.verify import verify
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})
@@ -16,6 +17,7 @@ def command() -> None:
 
 
 command.add_command(sample)
+command.add_command(verify)
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:

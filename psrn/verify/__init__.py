@@ -2,6 +2,8 @@
 
 from psrn.verify.comparison import Report, check
 from psrn.verify.exploration import Exploration, explore
+from psrn.verify.fitting import Fit, fit
+from psrn.verify.tables.audit import Audit, audit
 from psrn.verify.tree.masses import Failure
 
-__all__ = ["Exploration", "Failure", "Report", "check", "explore"]
+__all__ = ["Audit", "Exploration", "Failure", "Fit", "Report", "audit", "check", "explore", "fit"]

@@ -44,7 +44,7 @@ def read_claim(law: Any, grid: Number) -> Claim:
         return _listed(law)
     if isinstance(law, Law):
         if hasattr(law, "pmf") and not isinstance(law, Continuous):
-            return Claim(functools.partial(_pmf, law), _frozen)
+            return Claim(functools.partial(_pmf, law), frozen)
         if hasattr(law, "cdf"):
             cells = _Cells(law, width)
             return Claim(cells.mass, cells.cell, grid=width)
@@ -87,14 +87,13 @@ def _listed(law: Mapping[Any, Number]) -> Claim:
 
 
 def _pmf(law: Any, outcome: Any) -> Interval:
-    if outcome is None:
-        return Interval(0)
-    return _bounds(law.pmf(outcome))
+    return Interval(0) if outcome is None else _bounds(law.pmf(outcome))
 
 
-def _frozen(draw: Any) -> Any:
+def frozen(draw: Any) -> Any:
+    """Lists and arrays as tuples, which can be outcomes."""
     draw = draw.tolist() if hasattr(draw, "tolist") else draw
-    return tuple(map(_frozen, draw)) if isinstance(draw, list) else draw
+    return tuple(map(frozen, draw)) if isinstance(draw, list) else draw
 
 
 class _Cells:

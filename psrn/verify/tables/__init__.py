@@ -1,0 +1,1 @@
+"""Checking a certified table again, with MPFR in place of Arb."""
