@@ -1,0 +1,91 @@
+"""Privacy noise against OpenDP's, and how far our running time follows the size of the noise."""
+
+import statistics
+import time
+
+import numpy as np
+from scipy import stats
+
+from benchmarks.harness import figure, forget_tables, seconds
+from psrn import privacy
+
+COUNT = 10**6
+SINGLES = 1000
+TIMED = 5000
+BATCH = 1000
+
+MECHANISMS = {
+    "Laplace": privacy.Laplace(epsilon=1, sensitivity=1),
+    "Gaussian": privacy.Gaussian(epsilon=1, delta=1e-6, sensitivity=1),
+    "DiscreteLaplace": privacy.DiscreteLaplace(epsilon=1, sensitivity=1),
+    "DiscreteGaussian": privacy.DiscreteGaussian(epsilon=1, delta=1e-6, sensitivity=1),
+}
+
+
+def opendp(name, vector):
+    """OpenDP's mechanism of the same law and scale."""
+    import opendp.prelude as dp
+
+    dp.enable_features("contrib")
+    kind = "i64" if name.startswith("Discrete") else "f64"
+    atom = dp.atom_domain(T=kind, **({"nan": False} if kind == "f64" else {}))
+    laplace = name.endswith("Laplace")
+    norm = dp.l1_distance if laplace else dp.l2_distance
+    space = (
+        (dp.vector_domain(atom), norm(T=kind)) if vector else (atom, dp.absolute_distance(T=kind))
+    )
+    make = dp.m.make_laplace if laplace else dp.m.make_gaussian
+    return make(*space, scale=float(MECHANISMS[name].scale))
+
+
+def batches(name, peer_count=COUNT):
+    """Our time includes building the table. OpenDP takes about a minute, so it runs once."""
+    rng = np.random.default_rng(0)
+    values = (
+        rng.integers(0, 1000, COUNT) if name.startswith("Discrete") else rng.random(COUNT) * 1000
+    )
+    peer, given = opendp(name, vector=True), values[:peer_count].tolist()
+
+    def ours():
+        forget_tables()
+        MECHANISMS[name].release(values)
+
+    mine = statistics.median(seconds(ours) for _ in range(5)) / COUNT
+    theirs = seconds(lambda: peer(given)) / peer_count
+    unit = f"/1000 x peer ({mine * 1e9:.3g} ns / {theirs * 1e6:.3g} µs)"
+    figure(f"{name}, 10^6 values: {theirs / mine:.0f} times as fast", 1000 * mine / theirs, unit, 2)
+
+
+def singles(name):
+    value = 17 if name.startswith("Discrete") else 17.25
+    jobs = MECHANISMS[name].release, opendp(name, vector=False)
+    runs = [
+        [seconds(lambda job=job: [job(value) for _ in range(SINGLES)]) for job in jobs]
+        for _ in range(3)
+    ]
+    mine, theirs = (min(side) / SINGLES * 1e6 for side in zip(*runs, strict=True))
+    figure(f"{name}, one value", mine / theirs, f"x peer ({mine:.3g} µs / {theirs:.3g} µs)", 1)
+
+
+def leak(name, size):
+    """Spearman's correlation between a call's time and the size of its first value's noise."""
+    release = MECHANISMS[name].release
+    zeros = 0 if size == 1 else np.zeros(size, int)
+    release(zeros)
+    times, sizes = [], []
+    for _ in range(TIMED):
+        start = time.perf_counter_ns()
+        noise = release(zeros)
+        times.append(time.perf_counter_ns() - start)
+        sizes.append(abs(np.ravel(noise)[0]))
+    correlation = stats.spearmanr(times, sizes).statistic
+    figure(f"{name}, time against |noise|, {size} at a call", correlation, "rank correlation")
+
+
+def run():
+    for name in MECHANISMS:
+        batches(name)
+        singles(name)
+    for size in 1, BATCH:
+        for name in MECHANISMS:
+            leak(name, size)

@@ -1,0 +1,27 @@
+"""Differential privacy with exact noise and certified calibration. See docs/privacy.md."""
+
+from psrn.privacy.calibration.scales import zcdp_delta, zcdp_rho
+from psrn.privacy.mechanisms.base import Mechanism, PrivacyWarning
+from psrn.privacy.mechanisms.integer import DiscreteGaussian, DiscreteLaplace
+from psrn.privacy.mechanisms.real import Gaussian, Laplace
+from psrn.privacy.mechanisms.response import RandomizedResponse
+from psrn.privacy.mechanisms.selection import Exponential, PermuteAndFlip
+from psrn.privacy.mechanisms.staircase import Staircase, Tulap
+from psrn.privacy.sums import clamped_sum
+
+__all__ = [
+    "DiscreteGaussian",
+    "DiscreteLaplace",
+    "Exponential",
+    "Gaussian",
+    "Laplace",
+    "Mechanism",
+    "PermuteAndFlip",
+    "PrivacyWarning",
+    "RandomizedResponse",
+    "Staircase",
+    "Tulap",
+    "clamped_sum",
+    "zcdp_delta",
+    "zcdp_rho",
+]

@@ -1,0 +1,1 @@
+"""How much noise a guarantee needs, and what guarantee some noise gives."""

@@ -1,0 +1,181 @@
+"""Real noise, added exactly and rounded once. The argument is in proofs/privacy_noise.md."""
+
+from __future__ import annotations
+
+import math
+from abc import abstractmethod
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bernoulli.sources.bits import Bits, Rng
+from intervals import Number, Real, erfcinv, log, sqrt
+from intervals.reals.real import FLOAT64
+from psrn.core.blocks import Affine, Block, Operand
+from psrn.core.output import Floats
+from psrn.core.parameters import positive
+from psrn.laws import continuous
+from psrn.privacy.calibration import curves, scales
+from psrn.privacy.calibration.search import above, below, float_above, float_below
+from psrn.privacy.inputs import read_reals
+from psrn.privacy.mechanisms.base import (
+    Event,
+    Mechanism,
+    Pure,
+    checked_scale,
+    read_epsilon,
+    read_sensitivity,
+    secret_bits,
+    zcdp_event,
+)
+
+_LAPLACE, _NORMAL = continuous.Laplace(), continuous.Normal()
+
+
+class _QuietFloats(Floats):
+    """The nearest float64. It overflows without a warning, which would tell of an input's size."""
+
+    def one(self, draw: Any) -> float:
+        mantissa, exponent = Real(draw)._round(FLOAT64, 1024)
+        if mantissa.bit_length() + exponent > 1024:
+            return math.copysign(math.inf, mantissa)
+        return math.ldexp(mantissa, exponent)
+
+
+_ROUNDING = _QuietFloats()
+
+
+def shifted(
+    noise: Iterator[Block], values: NDArray[Any], scale: Operand
+) -> Iterator[tuple[slice, Block, Block]]:
+    """For each block of noise: its places among the values, itself, and values + scale * noise."""
+    start = 0
+    for block in noise:
+        part = slice(start, start := start + len(block))
+        yield part, block, Affine(block, Operand(values[part]), scale)
+
+
+class RealNoise(Mechanism):
+    """Adds `scale` times a standard noise to each value."""
+
+    @abstractmethod
+    def _noise(self, count: int, bits: Bits) -> Iterator[Block]:
+        """Draws of the standard noise."""
+
+    @cached_property
+    def _factor(self) -> Operand:
+        return Operand(Real(self.scale))
+
+    def release(self, values: Any, *, rng: Rng = None) -> Any:
+        """Each exact value plus its own exact noise, rounded once to the nearest float64.
+
+        `values` is a number, a list, a mapping, an array or a pandas object, and the result is
+        of the same kind and shape. Each call spends the guarantee again.
+        """
+        given = read_reals(values)
+        released = np.empty(len(given.flat))
+        noise = self._noise(len(released), secret_bits(rng))
+        for part, _, sums in shifted(noise, given.flat, self._factor):
+            _ROUNDING.fill(sums, released[part])
+        return given.wrap(released)
+
+
+class Laplace(RealNoise, Pure):
+    """Adds noise of density proportional to exp(-|x| / scale), for epsilon-privacy.
+
+    `sensitivity` bounds how far one person can move the whole input, in the L1 norm: the sum of
+    the changes. The scale is sensitivity / epsilon.
+
+    >>> Laplace(epsilon="1/2", sensitivity=3).scale
+    Fraction(6, 1)
+    """
+
+    def __init__(self, *, epsilon: Number, sensitivity: Number) -> None:
+        self.epsilon, self.sensitivity = read_epsilon(epsilon), read_sensitivity(sensitivity)
+        self.scale = checked_scale(self.sensitivity / self.epsilon)
+
+    def _noise(self, count: int, bits: Bits) -> Iterator[Block]:
+        return _LAPLACE._blocks(count, bits, None)
+
+    def _delta(self, epsilon: Fraction) -> Real:
+        return curves.laplace(epsilon, self.scale, self.sensitivity)
+
+    def _accuracy(self, alpha: Fraction, count: int) -> float:
+        return float_above(self.scale * log(count / alpha))
+
+    def _events(self) -> list[Event]:
+        own = {"noise_multiplier": float_below(1 / self.epsilon)}
+        return [("LaplaceDpEvent", own), *super()._events()]
+
+
+class GaussianScale(Mechanism):
+    """The three ways to choose a sigma, for noise that is discrete or not."""
+
+    def __init__(
+        self,
+        *,
+        sensitivity: Number,
+        epsilon: Number | None = None,
+        delta: Number | None = None,
+        rho: Number | None = None,
+        sigma: Number | None = None,
+    ) -> None:
+        self.sensitivity = read_sensitivity(sensitivity)
+        given = sum(value is not None for value in (epsilon, delta, rho, sigma))
+        if given == 2 and epsilon is not None and delta is not None:
+            scale = self._calibrate(*scales.read_target(epsilon, delta))
+        elif given == 1 and rho is not None:
+            scale = scales.sigma_for_rho(below(positive(rho, "rho")), self.sensitivity)
+        elif given == 1 and sigma is not None:
+            scale = above(positive(sigma, "sigma"))
+        else:
+            raise ValueError("give epsilon and delta, or rho, or sigma, and only one of these")
+        self.scale = checked_scale(scale)
+
+    @abstractmethod
+    def _calibrate(self, epsilon: Fraction, delta: Fraction) -> Fraction: ...
+
+    @property
+    def rho(self) -> Fraction:
+        """One use is rho-zCDP, for this rho: sensitivity**2 / (2 scale**2)."""
+        return (self.sensitivity / self.scale) ** 2 / 2
+
+    def _events(self) -> list[Event]:
+        return [zcdp_event(self.rho)]
+
+    def _normal_radius(self, alpha: Fraction) -> Real:
+        """What continuous noise exceeds in size with probability alpha."""
+        return self.scale * sqrt(2) * erfcinv(alpha)
+
+
+class Gaussian(RealNoise, GaussianScale):
+    """Adds normal noise whose standard deviation is `scale`.
+
+    `sensitivity` bounds how far one person can move the whole input, in the L2 norm: the root of
+    the sum of the squared changes. Give `epsilon` and `delta`, for the least scale that meets
+    them; or `rho`, for rho-zCDP; or `sigma`, the scale itself. The calibration is that of Balle
+    and Wang (2018), "Improving the Gaussian mechanism for differential privacy".
+
+    >>> round(float(Gaussian(epsilon=1, delta=1e-6, sensitivity=1).scale), 6)
+    4.224679
+    """
+
+    def _calibrate(self, epsilon: Fraction, delta: Fraction) -> Fraction:
+        return self.sensitivity * scales.gaussian_multiplier(epsilon, delta)
+
+    def _noise(self, count: int, bits: Bits) -> Iterator[Block]:
+        return _NORMAL._blocks(count, bits, None)
+
+    def _delta(self, epsilon: Fraction) -> Real:
+        return curves.gaussian(epsilon, self.scale / self.sensitivity)
+
+    def _accuracy(self, alpha: Fraction, count: int) -> float:
+        return float_above(self._normal_radius(alpha / count))
+
+    def _events(self) -> list[Event]:
+        own = {"noise_multiplier": float_below(self.scale / self.sensitivity)}
+        return [("GaussianDpEvent", own), *super()._events()]

@@ -1,0 +1,104 @@
+"""Noise whose density falls in steps, for one value. The argument is in proofs/privacy_noise.md."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+
+from bernoulli import Bits
+from intervals import LimitError, Number, Real, exp, expm1, log
+from intervals.reals.real import ZERO
+from psrn.core.blocks import Block, Listed
+from psrn.core.lazy import uniform
+from psrn.core.parameters import nonnegative, probability
+from psrn.privacy.calibration import curves
+from psrn.privacy.calibration.search import below, float_above
+from psrn.privacy.mechanisms.base import Event, Pure, checked_scale, read_epsilon, read_sensitivity
+from psrn.privacy.mechanisms.real import RealNoise
+
+_STEEPEST = 4096
+
+
+class _Stepped(RealNoise, Pure):
+    """The standard density falls by exp(-epsilon) at each |x| = gamma, gamma + 1, and so on."""
+
+    gamma: Real
+
+    def _radius(self, tail: Real) -> Real:
+        """What the standard noise exceeds in size with probability `tail`."""
+        periods = math.floor(-log(tail) / self.epsilon)
+        drop, gamma = exp(-self.epsilon), self.gamma
+        # The part of this period's mass that lies nearer to 0, as a length at its first height.
+        share = (tail * exp(periods * self.epsilon) - 1) / expm1(-self.epsilon)
+        length = share * (gamma + (1 - gamma) * drop)
+        return periods + (length if length < gamma else gamma + (length - gamma) / drop)
+
+    def _noise(self, count: int, bits: Bits) -> Iterator[Block]:
+        if count != 1:
+            raise ValueError(
+                f"{type(self).__name__} releases a single value: its guarantee does not carry "
+                "over to a vector. Use Laplace or Gaussian for that"
+            )
+        size = self._radius(uniform(bits))
+        return iter([Listed([size if bits.take(1) else -size])])
+
+    def _accuracy(self, alpha: Fraction, count: int) -> float:
+        return float_above(self.scale * self._radius(Real(alpha / count)))
+
+
+class Staircase(_Stepped):
+    """Adds noise of density proportional to exp(-epsilon * floor(|x| / scale + 1 - gamma)).
+
+    It is epsilon-private for a single value that one person can move by at most `sensitivity`,
+    which is also the scale. The default `gamma`, 1 / (1 + exp(epsilon / 2)), gives the least mean
+    error. Geng and Viswanath (2016), "The optimal noise-adding mechanism in differential privacy".
+    """
+
+    def __init__(
+        self, *, epsilon: Number, sensitivity: Number, gamma: Number | None = None
+    ) -> None:
+        self.epsilon, self.sensitivity = _read_step(epsilon), read_sensitivity(sensitivity)
+        self.scale = checked_scale(self.sensitivity)
+        best = 1 / (1 + exp(self.epsilon / 2))
+        self.gamma = best if gamma is None else probability(gamma, "gamma")
+
+
+class Tulap(_Stepped):
+    """Adds noise of density proportional to exp(-epsilon * round(|x| / scale)), cut for delta.
+
+    It is (epsilon, delta)-private for a single value that one person can move by at most
+    `sensitivity`, which is also the scale. With delta > 0 the noise is bounded. Awan and Slavković
+    (2018), "Differentially private uniformly most powerful tests for binomial data".
+    """
+
+    def __init__(self, *, epsilon: Number, sensitivity: Number, delta: Number = 0) -> None:
+        self.delta = below(probability(delta, "delta", "[)"))
+        flat = self.delta and not nonnegative(epsilon, "epsilon")
+        self.epsilon = Fraction(0) if flat else _read_step(epsilon)
+        self.sensitivity = read_sensitivity(sensitivity)
+        self.scale = checked_scale(self.sensitivity)
+        self.gamma = Real("1/2")
+
+    def _radius(self, tail: Real) -> Real:
+        if not self.epsilon:
+            return (1 - tail) / (2 * self.delta)
+        cut = 2 * self.delta / (expm1(self.epsilon) + 2 * self.delta) if self.delta else ZERO
+        return super()._radius(cut + (1 - cut) * tail)
+
+    def _delta(self, epsilon: Fraction) -> Real:
+        return curves.worst_case(epsilon, self.epsilon, self.delta)
+
+    def _events(self) -> list[Event]:
+        if self.delta:
+            raise ValueError("dp-accounting has no event that dominates Tulap noise with delta > 0")
+        return super()._events()
+
+
+def _read_step(epsilon: Number) -> Fraction:
+    """An epsilon for which the noise's size stays within the limits on a scale."""
+    value = read_epsilon(epsilon)
+    checked_scale(1 / value)
+    if value > _STEEPEST:
+        raise LimitError(f"epsilon must be at most {_STEEPEST} for noise that falls in steps")
+    return value
