@@ -105,8 +105,11 @@ def to_balls(values: Real | NDArray[Any]) -> Balls:
         return np.array(_ball(values)).reshape(3, 1)
     balls = np.zeros((3, len(values)))
     if values.dtype.kind in "iu" and values.itemsize == 8:
-        balls[1] = low = values & 0x7FF
-        balls[0] = values - low  # 53 bits at most
+        low = values & 0x7FF
+        high = (values - low).astype(np.float64)  # 53 bits at most
+        # An exact two-sum. Rounding is undecided unless the low part is tiny beside the high one.
+        balls[0] = high + low
+        balls[1] = high - balls[0] + low
     elif values.dtype.kind in "biuf" and values.itemsize <= 8:
         balls[0] = values
     else:
