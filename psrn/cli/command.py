@@ -7,6 +7,7 @@ from typing import NoReturn
 
 import click
 
+from psrn.cli.noise import noise
 from psrn.cli.sample import sample
 from psrn.cli.verify import verify
 
@@ -16,6 +17,7 @@ def command() -> None:
     """Random sampling with no rounding error."""
 
 
+command.add_command(noise)
 command.add_command(sample)
 command.add_command(verify)
 

@@ -8,6 +8,9 @@ from intervals.reals.real import ONE, ZERO
 from psrn.privacy.calibration.search import least
 from psrn.privacy.calibration.tails import discrete_gaussian_tail
 
+MOST_EPSILON = Fraction(1 << 64)
+"""Past this, a Gaussian curve is bounded by its value here."""
+
 _HOPELESS = 50  # once rho exceeds epsilon by this much, the best delta rounds up to 1
 
 
@@ -34,6 +37,7 @@ def discrete_laplace(epsilon: Fraction, scale: Fraction, shift: int) -> Real:
 
 def gaussian(epsilon: Fraction, multiplier: Fraction) -> Real:
     """The curve of Gaussian noise with sigma / sensitivity = multiplier. Balle and Wang (2018)."""
+    epsilon = min(epsilon, MOST_EPSILON)
     middle, half_gap = epsilon * multiplier, 1 / (2 * multiplier)
     near, far = (erfc((middle + side) / sqrt(2)) for side in (-half_gap, half_gap))
     return (near - exp(epsilon) * far) / 2
@@ -44,6 +48,7 @@ def discrete_gaussian(epsilon: Fraction, sigma: Fraction, shift: int) -> Real:
 
     Canonne, Kamath and Steinke (2020). It does not always fall as sigma grows.
     """
+    epsilon = min(epsilon, MOST_EPSILON)
     first = math.floor(epsilon * sigma**2 / shift - Fraction(shift, 2)) + 1
     near, far = (discrete_gaussian_tail(start, sigma) for start in (first, first + shift))
     return near - exp(epsilon) * far

@@ -5,7 +5,7 @@ import math
 from fractions import Fraction
 
 from intervals import Number, exp, sqrt
-from psrn.core.parameters import nonnegative, positive, probability
+from psrn.core.parameters import nonnegative, positive, probability, within
 from psrn.privacy.calibration import curves
 from psrn.privacy.calibration.search import GRID_BITS, above, below, float_above, least
 
@@ -14,7 +14,8 @@ _remembered = functools.lru_cache(maxsize=256)
 
 def read_target(epsilon: Number, delta: Number) -> tuple[Fraction, Fraction]:
     """epsilon >= 0 and 0 < delta < 1, as fractions that are no greater."""
-    return below(nonnegative(epsilon, "epsilon")), below(probability(delta, "delta", "()"))
+    level = within(epsilon, "epsilon", 0, curves.MOST_EPSILON)
+    return below(level), below(probability(delta, "delta", "()"))
 
 
 def zcdp_delta(rho: Number, epsilon: Number) -> float:

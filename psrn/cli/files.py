@@ -1,0 +1,57 @@
+"""Output that appears whole or not at all."""
+
+import contextlib
+import os
+import secrets
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterator
+from typing import IO
+
+
+@contextlib.contextmanager
+def whole_output(path: str | None) -> Iterator[IO[bytes]]:
+    """A binary file whose bytes reach `path` only if the block ends without an exception.
+
+    None or "-" is standard output. An older file at `path` stays until the new one is complete.
+    """
+    if path is None or path == "-":
+        with _spooled(sys.stdout.buffer) as file:
+            yield file
+    elif os.path.exists(path) and not os.path.isfile(path):  # a device or a pipe
+        with open(path, "wb") as device, _spooled(device) as file:
+            yield file
+    else:
+        with _replacing(path) as file:
+            yield file
+
+
+@contextlib.contextmanager
+def _spooled(destination: IO[bytes]) -> Iterator[IO[bytes]]:
+    with tempfile.SpooledTemporaryFile(1 << 22) as file:
+        yield file
+        file.seek(0)
+        shutil.copyfileobj(file, destination)
+        destination.flush()
+
+
+@contextlib.contextmanager
+def _replacing(path: str) -> Iterator[IO[bytes]]:
+    target = os.path.realpath(path)  # write through a link, not over it
+    draft = os.path.join(os.path.dirname(target), f".psrn-{secrets.token_hex(8)}.part")
+    try:
+        with open(draft, "xb") as file:
+            if os.path.exists(target):
+                shutil.copymode(target, draft)
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(draft, target)
+    except OSError as error:
+        if error.filename == draft:
+            raise OSError(f"cannot write {path}: {error.strerror}") from None
+        raise
+    finally:
+        with contextlib.suppress(OSError):
+            os.remove(draft)

@@ -1,0 +1,87 @@
+"""Streaming a table, with new numbers in one column and every other byte as it was."""
+
+import itertools
+from collections.abc import Callable, Collection, Iterator
+from fractions import Fraction
+from typing import IO, NamedTuple
+
+from psrn.cli.tables.header import find_header
+from psrn.cli.tables.numbers import NumberFormat
+from psrn.cli.tables.rows import Row, content
+from psrn.cli.tables.text import Text
+
+Change = Callable[[list[Fraction]], list[float]]
+
+_BATCH = 1 << 14
+
+
+class Options(NamedTuple):
+    """What the user said of a file. None leaves it to the file's mark or header."""
+
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    missing: Collection[str] = ()
+    integer: bool = False
+
+
+class Column:
+    """One named column of a table. Its format never follows from its own cells."""
+
+    def __init__(self, file: IO[bytes], name: str, options: Options) -> None:
+        self._name, self._options = name, options
+        self._text = Text(file, options.encoding)
+        # With one column there is no separator to see, and it must not be the decimal mark.
+        separators = options.separator or (";,\t|" if options.decimal == "," else ",;\t|")
+        self._above, header, self._rows = find_header(self._text.lines(), name, separators)
+        self._header, self._width, self._separator = header, header.width, header.separator
+        mark = options.decimal or ("," if self._separator == ";" else ".")
+        self._format = NumberFormat(mark, stated=options.decimal is not None)
+        self.lines_above = sum(bool(line.strip()) for line in self._above)
+        self.changed = 0
+
+    def rewrite(self, change: Change, out: IO[bytes]) -> None:
+        """Write the table, with `change` applied to the column's numbers, a batch at a time."""
+        self._text.write(self._pieces(change), out)
+
+    def _pieces(self, change: Change) -> Iterator[str]:
+        yield "".join(self._above) + self._joined(self._header.row)
+        while rows := list(itertools.islice(self._rows, _BATCH)):
+            filled = [(row, value) for row in rows if (value := self._take(row)) is not None]
+            results = change([value for _, value in filled])
+            for (row, _), result in zip(filled, results, strict=True):
+                row.cells[self._header.column] = self._cell(result)
+            self.changed += len(filled)
+            yield "".join(map(self._joined, rows))
+
+    def _joined(self, row: Row) -> str:
+        return self._separator.join(row.cells) + row.end
+
+    def _cell(self, value: float) -> str:
+        text = self._format.write(value)
+        return f'"{text}"' if self._separator in text else text
+
+    def _take(self, row: Row) -> Fraction | None:
+        """A row's number, or None if it has none. Its cell is left empty."""
+        column, expected = self._header.column, len(self._header.row.cells)
+        if not self._width <= len(row.cells) <= expected and not row.blank:
+            # Its cells may have slipped, and then the private one would be copied.
+            advice = "check its separators and quotes"
+            if expected == 1 and self._separator == ",":
+                advice = "if its comma marks decimals, give --decimal comma"
+            raise ValueError(
+                f"line {row.line} has {len(row.cells)} cells where the header has {expected}, so "
+                f"it is unclear which one is {self._name!r}; {advice}"
+            )
+        if column >= len(row.cells):
+            return None
+        text, row.cells[column] = content(row.cells[column]), ""
+        if not text or text in self._options.missing:
+            return None
+        try:
+            value = self._format.read(text)
+            if self._options.integer and value.denominator != 1:
+                raise ValueError("is not an integer, as --integer needs")
+        except ValueError as fault:
+            raise ValueError(f"line {row.line}: the cell in {self._name!r} {fault}") from None
+        return value
