@@ -13,6 +13,7 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bernoulli import Bits
 from intervals import Number, Real
@@ -21,13 +22,14 @@ from psrn.core import output
 from psrn.core.blocks import Block, Listed
 from psrn.core.law import Law
 from psrn.core.output import Output
-from psrn.core.parameters import real
+from psrn.core.parameters import integer, real
 from psrn.core.recipe import Combined, Recipe, Supply
 
 Entry = TypeVar("Entry")
 Numbers = Iterable[Number]
 Matrix = tuple[tuple[Real, ...], ...]
 
+MOST_COORDINATES = 10**6
 BATCH_COORDINATES = 1 << 16
 """About how many numbers one block of vectors holds."""
 
@@ -36,9 +38,14 @@ class Vector(Law):
     """A law on vectors. `_draw` gives a tuple, and arrays of draws get a trailing axis."""
 
     @property
-    @abstractmethod
     def dimension(self) -> int:
         """How many coordinates a draw has."""
+        stored: int = self.__dict__["dimension"]
+        return stored
+
+    def _set_dimension(self, dimension: Number) -> None:
+        """For a law that has it as a parameter. The others override the property."""
+        self.__dict__["dimension"] = integer(dimension, "dimension", 1, MOST_COORDINATES)
 
     @property
     def _shape(self) -> tuple[int, ...]:
@@ -105,6 +112,26 @@ class Composite(Vector):
                 yield Combined(self._recipe, [supplies[law].take(rows) for law in laws])
             else:
                 yield Listed([*self._combine([])] * rows)
+
+
+class Stored(Block):
+    """Integers that are already in an array: of int64, or of Python integers."""
+
+    def __init__(self, values: NDArray[Any]) -> None:
+        self._values = values.reshape(-1)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def exact(self, index: int) -> int:
+        return int(self._values[index])
+
+    def integers(self, out: NDArray[np.int64]) -> Sequence[int]:
+        try:
+            out[:] = self._values
+        except OverflowError:
+            return range(len(self))
+        return ()
 
 
 def batch_sizes(count: int, width: int) -> Iterator[int]:

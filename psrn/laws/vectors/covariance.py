@@ -45,6 +45,12 @@ class Factor:
     def rank(self) -> int:
         return len(self.columns)
 
+    def deviation(self, row: int) -> Real:
+        """The length of a row of F."""
+        if self.faults:
+            return sqrt(total(column[row] ** 2 for column in self.columns if row in column))
+        return sqrt(self.cov[row][row])
+
     def times(self, z: Sequence[Real]) -> list[Real]:
         """F z."""
         result = [Real(0)] * len(self.cov)
@@ -96,8 +102,10 @@ class Factor:
                 return
             k = max(left, key=lambda i: mpq(left[i][i], variance[i]))
             pivot = left[k][k]
-            for i in list(left):  # in a semidefinite matrix no correlation exceeds this pivot's
-                if left[max(i, k)][min(i, k)] ** 2 * variance[k] > pivot**2 * variance[i]:
+            # In a semidefinite matrix no correlation is above the pivot's. One that is far above
+            # it would blow up, while one that is just above it leaves a small fault.
+            for i in list(left):
+                if left[max(i, k)][min(i, k)] ** 2 * variance[k] > 4 * pivot**2 * variance[i]:
                     give_up(i)
             column = remove(k)
             root = sqrt(int(unit * previous * pivot))

@@ -1,0 +1,108 @@
+"""Counts by colour."""
+
+import itertools
+import math
+from collections import Counter
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import psrn
+from intervals import pi
+from psrn import Multinomial, MultivariateHypergeometric, verify
+from tests.support import assert_fits, assert_frequencies
+
+
+def splits(n, parts):
+    return [x for x in itertools.product(range(n + 1), repeat=parts) if sum(x) == n]
+
+
+@pytest.mark.parametrize(
+    ("law", "reference"),
+    [
+        (Multinomial(4, [1, 0, 2, 3]), stats.multinomial(4, [1 / 6, 0, 1 / 3, 1 / 2])),
+        (Multinomial(3, [1, pi]), stats.multinomial(3, np.array([1, math.pi]) / (1 + math.pi))),
+        (
+            MultivariateHypergeometric([3, 0, 2, 4], 4),
+            stats.multivariate_hypergeom([3, 0, 2, 4], 4),
+        ),
+    ],
+)
+def test_the_masses_and_the_computed_law(law, reference):
+    for x in splits(law.n, law.dimension):
+        assert float(law.pmf(x)) == pytest.approx(reference.pmf(x))
+    assert law.pmf([1] * (law.dimension - 1) + [law.n]) == 0
+    assert verify.check(law, residual="1e-7").distance.upper < 1e-6
+
+
+def test_a_batch_of_multinomials():
+    reference = stats.multinomial(4, [1 / 6, 0, 1 / 3, 1 / 2])
+    masses = {x: reference.pmf(x) for x in splits(4, 4) if not x[1]}
+    x = Multinomial(4, [1, 0, 2, 3]).sample(40_000, rng=1)
+    assert_frequencies(map(tuple, x.tolist()), masses)
+
+
+def test_rounded_weights():
+    x = Multinomial(10**18, [1 / 3] * 3 + [0]).sample(200, rng=1)
+    assert (x[:, 3] == 0).all() and (x.sum(axis=1) == 10**18).all()
+    assert_fits((3 * x[:, 2] - 10**18) / math.sqrt(2e18), stats.norm)
+    x = Multinomial(10, np.float32([0.6, 0.4, 0])).sample(5000, rng=1)
+    assert x.mean(axis=0) == pytest.approx([6, 4, 0], abs=0.1)
+
+
+def test_huge_counts_need_python_integers():
+    law = Multinomial(10**30, [1, 1])
+    assert sum(law.sample(dtype=object, rng=1)) == 10**30
+    with pytest.raises(OverflowError, match="dtype=object"):
+        law.sample(rng=1)
+
+
+def test_degenerate_counts():
+    assert Multinomial(0, [1, 2]).sample(20, rng=1).tolist() == [[0, 0]] * 20
+    assert Multinomial(5, [3]).draw(rng=1) == [5]
+    assert MultivariateHypergeometric([2, 3], 5).draw(rng=1) == [2, 3]
+    assert psrn.MultivariateFisher([2, 3], 5, [1, "1e-40"]).draw(rng=1) == [2, 3]
+    assert psrn.MultivariateFisher([2, 3], 0, [1, 5]).draw(rng=1) == [0, 0]
+
+
+def test_wallenius():
+    colors, weights = [2, 1, 2], [1, 3, Fraction(1, 2)]
+    balls = [color for color, count in enumerate(colors) for _ in range(count)]
+    masses = Counter()
+    for order in itertools.permutations(balls, 3):
+        left, mass = sum(weights[ball] for ball in balls), Fraction(1)
+        for ball in order:
+            mass, left = mass * weights[ball] / left, left - weights[ball]
+        masses[tuple(map(order.count, range(3)))] += mass
+    law = psrn.MultivariateWallenius(colors, 3, weights)
+    assert verify.check(masses, lambda bits: tuple(law.draw(rng=bits))).distance.upper < 1e-9
+
+
+def test_fisher():
+    colors, weights = [2, 1, 2], [1, 3, Fraction(1, 2)]
+    sizes = {
+        x: math.prod(math.comb(m, k) * w**k for m, k, w in zip(colors, x, weights, strict=True))
+        for x in splits(3, 3)
+    }
+    masses = {x: size / sum(sizes.values()) for x, size in sizes.items()}
+    law = psrn.MultivariateFisher(colors, 3, weights)
+    report = verify.check(masses, lambda bits: tuple(law.draw(rng=bits)), residual="1e-7")
+    assert report.distance.upper < 1e-6
+
+
+@pytest.mark.parametrize(
+    ("build", "message"),
+    [
+        (lambda: Multinomial(-1, [1]), "n must"),
+        (lambda: Multinomial(1, [0, 0]), "weights must not all be zero"),
+        (lambda: Multinomial(1, [1, -1]), r"weights\[1\]"),
+        (lambda: MultivariateHypergeometric([1, 2], 4), "n must"),
+        (lambda: MultivariateHypergeometric([1, 2.5], 1), r"colors\[1\]"),
+        (lambda: psrn.MultivariateFisher([1, 2], 1, [1]), "weights must have length 2"),
+    ],
+)
+def test_bad_parameters(build, message):
+    with pytest.raises(ValueError, match=message):
+        build()
