@@ -59,7 +59,6 @@ class Batched(Discrete):
     """A discrete law whose method "table" is a loop of its own, not the certified table."""
 
     _table_from = KERNEL_FROM
-    _target = None
 
     @abstractmethod
     def _batch(self, count: int, bits: Bits) -> Block: ...

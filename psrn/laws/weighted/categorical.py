@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
 from functools import cached_property
 
@@ -90,8 +89,8 @@ class Categorical(Batched):
     def _batch(self, count: int, bits: Bits) -> Block:
         return Shifted(self._alias.batch(count, bits), 0, len(self._weights))
 
-    def _pmf(self, k: Real) -> Real:
-        return self._weights[math.floor(k)] / self._total
+    def _mass(self, k: int) -> Real:
+        return self._weights[k] / self._total
 
     def _cdf(self, k: int) -> Real:
         return self._weights.total(k + 1) / self._total

@@ -37,11 +37,11 @@ class UniformInteger(Batched):
             return Listed([self._draw(bits) for _ in range(count)])
         return Shifted(up_to(greatest, count, bits), self.low, greatest)
 
-    def _pmf(self, k: Real) -> Real:
+    def _mass(self, k: int) -> Real:
         return 1 / Real(self._count)
 
     def _cdf(self, k: int) -> Real:
         return Real(k - self.low + 1) / self._count
 
-    def _quantile(self, p: Real) -> int:
-        return self.low + math.ceil(p * self._count) - 1
+    def _quantile(self, level: Real) -> int:
+        return self.low + math.ceil(level * self._count) - 1

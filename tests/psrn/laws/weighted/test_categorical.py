@@ -7,7 +7,7 @@ import pytest
 from scipy import special, stats
 
 from intervals import Real, exp, pi, sqrt
-from psrn import Bits, Categorical
+from psrn import Bits, Categorical, verify
 from psrn.laws.weighted.alias import Alias
 from psrn.laws.weighted.weights import read_weights
 from tests.support import assert_frequencies
@@ -38,10 +38,11 @@ def shares(weights):
 def test_the_law(arguments, weights):
     law = Categorical(**arguments)
     assert_frequencies(law.sample(20_000, rng=1).tolist(), shares(weights))
-    for method in ("alias", "knuth_yao"):
-        assert_frequencies(law.draw(1000, rng=2, method=method), shares(weights))
     for k in range(len(weights)):
         assert float(law.pmf(k)) == pytest.approx(weights[k] / sum(weights))
+        assert float(law.cdf(k)) == pytest.approx(sum(weights[: k + 1]) / sum(weights))
+    for method in ("alias", "knuth_yao"):
+        assert verify.check(law, method=method).distance.upper < 1e-11
 
 
 @pytest.mark.parametrize("name", ["integers", "irrational", "logarithms"])
