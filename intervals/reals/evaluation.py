@@ -125,7 +125,9 @@ def describe(root: Real) -> str:
         (low, _, scale), (high, _, other_scale) = (end.partition("e") for end in ends)
         shared = next((i for i, (a, b) in enumerate(zip(low, high, strict=False)) if a != b), 99)
         if scale != other_scale or not 0 <= low.find(".") < shared - 1:
+            sides = [value.mid() + side for side in (-reach, reach)]
             return " to ".join(
-                (value.mid() + side).str(3, radius=False) for side in (-reach, reach)
+                "0" if abs(end) < reach * 2**-16 else end.mid().str(3, radius=False)
+                for end in sides
             )
         return low[: min(shared, _SHOWN_DIGITS + 1)] + "..." + (scale and "e" + scale)

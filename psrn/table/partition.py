@@ -21,6 +21,7 @@ from psrn.table.pieces import NOTHING, Flat, Piece, Power, grid_of, times
 
 _MOST_BOUNDS = 8000
 _FARTHEST = 2100  # no tail or pole is followed past 2 to this power, or its reciprocal
+_CLOSEST = 128  # bits to which a point where the density has no bound is located
 _REJECTION_COST = -11  # log2 of the weight of a rejection, beside a candidate sent to Python
 _WORST_REJECTION = 10  # log2 of the most candidates a draw that a table may need
 
@@ -60,7 +61,7 @@ def partition(
         allowance = _size(known) - 4 * effort
         if unbounded:
             lower, upper = unbounded.pop()  # the newest first, so that a hopeless one shows soon
-            cuts = cutter.halve(lower, upper)
+            cuts = cutter.close_in(lower, upper)
             if not cuts:
                 raise _unbounded(lower, upper)
         elif queue and not (known[0] and -queue[0][0] < allowance):
@@ -140,7 +141,7 @@ class _Cutter:
         rational = lower.rational is not None and upper.rational is not None
         if model is None:
             return self._pole(lower, upper, low, high) if rational and not self._integer else None
-        if model.ceiling < 0:
+        if min(model.ceiling, model.cubic[0] + model.error) < 0:
             raise ValueError(f"the density is negative between {brief(low)} and {brief(high)}")
         width = high - low
         return Flat(lower, upper, model, width, grid_of(low, width) if rational else None)
@@ -176,6 +177,17 @@ class _Cutter:
         halvings = min(halvings, exponent + (0 if self._integer else _FARTHEST))
         parts = range(1, 1 << max(halvings, 0))
         return [to_fraction((start << halvings) + i, exponent - halvings) for i in parts]
+
+    def close_in(self, lower: Real | None, upper: Real | None) -> list[Fraction]:
+        """As `halve`, for a range with no bound: quick to give up on a pole that is too steep."""
+        if lower is not None and upper is not None:
+            _, low, high, _ = _rational_ends(lower, upper)
+            octave = floor_log2(high - low)
+            if not low * high and octave < -2:
+                return [to_fraction(1 if high else -1, 2 * octave)] * (octave > -_FARTHEST)
+            if low and octave < floor_log2(abs(low)) - _CLOSEST:
+                return []
+        return self.halve(lower, upper)
 
     def halve(self, lower: Real | None, upper: Real | None) -> list[Fraction]:
         """One dyadic strictly inside, or none if the range is as small or as far as any may be."""

@@ -56,7 +56,9 @@ def test_a_side_stream_is_counted_but_disturbs_nothing():
     assert bits.used == 1000 and bits.take(64) == Bits(3).take(64)
 
 
-@pytest.mark.parametrize("clone", [copy.copy, copy.deepcopy, lambda x: pickle.loads(pickle.dumps(x))])
+@pytest.mark.parametrize(
+    "clone", [copy.copy, copy.deepcopy, lambda x: pickle.loads(pickle.dumps(x))]
+)
 def test_a_copy_keeps_the_whole_state(clone):
     def future(bits):
         return bits.used, bits.take(999), bits.side().take(64), bits.spawn(1)[0].take(64)

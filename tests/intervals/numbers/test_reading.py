@@ -48,8 +48,11 @@ def test_each_kind_of_number_is_read_exactly(value, expected):
     assert result == expected and type(result.numerator) is int
 
 
-@given(st.decimals(allow_nan=False, allow_infinity=False, places=None).filter(
-    lambda x: abs(x.adjusted()) < 2000))
+@given(
+    st.decimals(allow_nan=False, allow_infinity=False, places=None).filter(
+        lambda x: abs(x.adjusted()) < 2000
+    )
+)
 def test_decimals_agree_with_the_standard_library(x):
     assert exact(str(x)) == exact(x) == Fraction(x)
 
@@ -82,7 +85,13 @@ def test_other_types_are_refused_by_name(value):
 
 @pytest.mark.parametrize(
     "value",
-    ["1e999999999", "1e-30000000", "1e" + "9" * 9999, Decimal("1e999999999"), mpmath.mpf(2) ** 10**9],
+    [
+        "1e999999999",
+        "1e-30000000",
+        "1e" + "9" * 9999,
+        Decimal("1e999999999"),
+        mpmath.mpf(2) ** 10**9,
+    ],
     ids=range(5),
 )
 def test_huge_numbers_are_refused_before_they_are_built(value):

@@ -73,7 +73,9 @@ def test_decimals_follow_the_context():
 
 @pytest.mark.parametrize("size", [None, 20])
 def test_a_float_that_cannot_hold_the_tolerance_is_refused(size):
-    assert np.all(LAW.sample(size, tolerance="1e-14", dtype=float, rng=1) == LAW.sample(size, rng=1))
+    assert np.all(
+        LAW.sample(size, tolerance="1e-14", dtype=float, rng=1) == LAW.sample(size, rng=1)
+    )
     with pytest.raises(ValueError, match="cannot hold"):
         LAW.sample(size, tolerance="1e-10", dtype=np.float32, rng=1)
 

@@ -7,10 +7,7 @@ from psrn import Bits, Normal, kernel
 from psrn.kernel import twin
 from psrn.table.sampler import Layout, Table
 
-if kernel.active is twin:
-    native = pytest.importorskip("psrn.kernel._native")
-else:
-    native = kernel.active
+native = pytest.importorskip("psrn.kernel._native")
 
 
 def agree(name, *arguments):

@@ -27,7 +27,7 @@ CASES = {
     "zeta": (lambda k: k**-2.5, (1, None), stats.zipf(2.5)),
     "two-sided": (lambda k: exp(-abs(k) / 40), LINE, stats.dlaplace(1 / 40)),
 }
-COARSE = Layout(effort=1, selector_bits=9, height_bits=3)
+COARSE = Layout(effort=-1, selector_bits=9, height_bits=3)
 
 
 def build(name, layout):
