@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from functools import cached_property
+from collections.abc import Callable, Iterator
+from functools import cached_property, lru_cache
 from typing import Any
 
 from bernoulli import Bits
-from intervals import LimitError, Number, Real, exp
+from intervals import LimitError, Number, Real, exp, pi
 from intervals.calculus.function import Function
-from intervals.errors import check_size
+from intervals.calculus.sums import can_sum, sum_exp
 from intervals.reals.balls import lock
 from intervals.reals.real import ONE, ZERO
 from psrn.core import output
+from psrn.core.blocks import Block
+from psrn.core.inversion import inverted
 from psrn.core.law import Law
 from psrn.core.lazy import uniform
 from psrn.core.output import Output
@@ -25,6 +27,10 @@ Ends = tuple[int | None, int | None]
 
 MOST_TERMS = 20_000
 """The most masses that are added one by one for a CDF."""
+
+_FEW_TERMS = 128  # these are added one by one in any case, so that rationals stay exact
+_LONGEST_STRIDE = 1 << 4096
+_WIDEST_WINDOW = 4096
 
 
 class Discrete(Law):
@@ -56,6 +62,8 @@ class Discrete(Law):
         lower, sums = self._support()[0], self._sums
         if lower is None:
             raise self._missing("CDF")
+        if k - lower >= _FEW_TERMS and self._is_summable:
+            return sum_exp(self._log_pmf, lower, k)
         if k - lower >= MOST_TERMS:
             raise LimitError(f"this CDF is a sum of more than {MOST_TERMS} masses, the limit")
         with lock:
@@ -66,6 +74,14 @@ class Discrete(Law):
     def _guess(self, level: Real) -> tuple[int, int]:
         """Where the search for a quantile starts, and its first stride. Only speed is at stake."""
         return next((end for end in self._support() if end is not None), 0), 1
+
+    @cached_property
+    def _is_summable(self) -> bool:
+        return self._overrides("_log_pmf", Discrete) and can_sum(self._log_pmf)
+
+    @cached_property
+    def _remembered_cdf(self) -> Callable[[int], Real]:
+        return lru_cache(maxsize=_WIDEST_WINDOW)(self._cdf)
 
     @cached_property
     def _sums(self) -> list[Real]:
@@ -103,6 +119,20 @@ class Discrete(Law):
     def _draw_inversion(self, bits: Bits) -> int:
         return self._quantile(uniform(bits))
 
+    def _inverts(self, count: int) -> bool:
+        """Whether inversion is the default for so many draws: for a law that has no table."""
+        return False
+
+    def _blocks(self, count: int, bits: Bits, method: str | None) -> Iterator[Block]:
+        if count >= self._table_from and (
+            method == "inversion" or (method is None and self._inverts(count))
+        ):
+            rare = 1 / (pi * count)  # irrational, so that it ties with no rational CDF
+            first, last = (self._quantile(level) for level in (rare, 1 - rare))
+            if last - first < min(count, _WIDEST_WINDOW):
+                return inverted(self._at_most, self._quantile, range(first, last + 1), count, bits)
+        return super()._blocks(count, bits, method)
+
     def _quantile(self, level: Real) -> int:
         """The quantile for 0 < level < 1: stride out until it is bracketed, then bisect."""
         start, stride = self._guess(level)
@@ -113,7 +143,8 @@ class Discrete(Law):
         else:
             while self._at_most(above := below + stride) < level:
                 below, stride = above, 2 * stride
-                check_size(stride.bit_length() ** 2, "the search for this quantile")
+                if stride > _LONGEST_STRIDE:
+                    raise LimitError("this quantile is past 2**4096, the limit of the search")
         while above - below > 1:
             middle = (below + above) // 2
             below, above = (below, middle) if self._at_most(middle) >= level else (middle, above)
@@ -124,7 +155,7 @@ class Discrete(Law):
         lower, upper = self._support()
         if lower is not None and k < lower:
             return ZERO
-        return ONE if upper is not None and k >= upper else self._cdf(k)
+        return ONE if upper is not None and k >= upper else self._remembered_cdf(k)
 
     def pmf(self, k: Number) -> Real:
         """P(X = k)."""

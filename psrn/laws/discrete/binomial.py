@@ -7,9 +7,11 @@ from fractions import Fraction
 from functools import partial
 
 from bernoulli import Bits
-from intervals import Number, Real, exp, lgamma, log
+from intervals import Number, Real, beta_lower, exp, lgamma, log
+from psrn.core.discrete import Discrete
 from psrn.core.parameters import integer, probability
-from psrn.laws.discrete.numbers import Value, near, plain, quotient
+from psrn.laws.discrete.numbers import Value, near, none_of, plain, quotient
+from psrn.laws.discrete.renamed import Renamed
 from psrn.laws.discrete.terms import Term, TermLaw, over_factorial
 
 _HALF = Fraction(1, 2)
@@ -79,7 +81,26 @@ class Binomial(TermLaw):
         return binomial_term(self.n, plain(self.p))
 
     def _first_mass(self) -> Real:
-        return (1 - self.p) ** self.n
+        return none_of(self.n, self.p)
+
+    def _cdf(self, k: int) -> Real:
+        return beta_lower(self.n - k, k + 1, 1 - self.p)
+
+    def _draw(self, bits: Bits) -> int:
+        return binomial(bits, self.n, self.p) if self.p.rational is None else self._term.draw(bits)
 
     def _draw_bringmann(self, bits: Bits) -> int:
         return by_digits(bits, self.n, plain(self.p)) if self._constant is None else self._constant
+
+
+class Bernoulli(Renamed):
+    """1 with probability p, and otherwise 0."""
+
+    def __init__(self, p: Number = _HALF) -> None:
+        self.p = probability(p, "p")
+
+    def _declare(self) -> Discrete:
+        return Binomial(1, self.p)
+
+    def _draw(self, bits: Bits) -> int:
+        return int(bits.chance(self.p))

@@ -3,37 +3,57 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cached_property
 
 from bernoulli import Bits
-from intervals import Number, Real, exp, log1p
+from intervals import Number, Real, exp, expm1, log, log1p, where
+from intervals.calculus.function import Function
+from intervals.errors import check_size
 from psrn.core.discrete import Discrete, Ends
-from psrn.core.parameters import integer, probability
-from psrn.laws.discrete.numbers import Value, block_bits, plain
+from psrn.core.parameters import integer, positive, probability
+from psrn.laws.discrete.numbers import Value, block_bits, near, none_of, plain, some_of
+from psrn.table.sampler import Target
 
 
-def geometric(bits: Bits, p: Number) -> int:
-    """The failures before the first success, for 0 < p <= 1. Bringmann and Friedrich (2013)."""
+def geometric(bits: Bits, p: Number, most: int | None = None) -> int:
+    """The failures before the first success, or `most` if that is less, for 0 < p <= 1.
+
+    Bringmann and Friedrich (2013).
+    """
     chance = plain(p)
-    return _by_blocks(bits, block_bits(chance), lambda bits, n: _all_fail(bits, n, chance))
+
+    def survives(bits: Bits, n: int) -> bool:
+        # A loop of one round, at whose end the verifier joins the coin's many paths.
+        return bits.until(lambda bits: _all_fail(bits, n, chance))
+
+    return _by_blocks(bits, block_bits(chance), survives, most)
 
 
 def planck(bits: Bits, rate: Number) -> int:
     """k >= 0 with mass proportional to exp(-rate * k), for rate > 0."""
     decay = plain(rate)
-    return _by_blocks(bits, block_bits(decay), lambda bits, n: bits.exp_minus(decay * n))
+    return _by_blocks(bits, block_bits(decay), lambda bits, n: bits.exp_minus(decay * n), None)
 
 
-def _by_blocks(bits: Bits, size: int, survives: Callable[[Bits, int], bool]) -> int:
+def _by_blocks(
+    bits: Bits, size: int, survives: Callable[[Bits, int], bool], most: int | None
+) -> int:
     """The whole blocks of 2**size trials that fail, and then the place in the next one."""
 
     def offset(bits: Bits) -> int | None:
         place = bits.below(1 << size)
         return place if survives(bits, place) else None
 
-    blocks = 0
+    size = size if most is None else min(size, most.bit_length())
+    check_size(size, "a draw of this law")
+    failures = 0
     while survives(bits, 1 << size):
-        blocks += 1
-    return blocks << size | bits.until(offset) if size else blocks
+        failures += 1 << size
+        if most is not None and failures >= most:
+            return most
+    if size:
+        failures += bits.until(offset)
+    return failures if most is None else min(failures, most)
 
 
 def _all_fail(bits: Bits, n: int, p: Value) -> bool:
@@ -66,11 +86,92 @@ class Geometric(Discrete):
 
     _draw_bringmann_friedrich = _draw
 
-    def _pmf(self, k: Real) -> Real:
-        return exp((k - self.start) * log1p(-self.p)) * self.p
+    def _log_pmf(self, k: Real) -> Real:
+        return (k - self.start) * log1p(-self.p) + log(self.p)
 
     def _mass(self, k: int) -> Real:
-        return self.p * (1 - self.p) ** (k - self.start)
+        return self.p * none_of(k - self.start, self.p)
 
     def _cdf(self, k: int) -> Real:
-        return 1 - (1 - self.p) ** (k - self.start + 1)
+        return some_of(k - self.start + 1, self.p)
+
+    def _guess(self, level: Real) -> tuple[int, int]:
+        return self.start + (_waiting(-log1p(-self.p), level) if self._constant is None else 0), 1
+
+
+def _waiting(rate: Real, level: Real) -> int:
+    """About the quantile of `planck`."""
+    return 0 if near(rate, 4) > 0.25 else int(near(-log1p(-level) / rate, 0))
+
+
+class BoundedGeometric(Discrete):
+    """The failures before the first success, or n if that is less.
+
+    The mass is p (1 - p)**k at k < n, and (1 - p)**n at n.
+    """
+
+    def __init__(self, p: Number, n: Number) -> None:
+        self.p = probability(p, "p")
+        self.n = integer(n, "n", 0)
+
+    def _support(self) -> Ends:
+        return self.n if self.p.rational == 0 else 0, 0 if self.p.rational == 1 else self.n
+
+    def _draw(self, bits: Bits) -> int:
+        return geometric(bits, self.p, self.n) if self._constant is None else self._constant
+
+    _draw_bringmann_friedrich = _draw
+
+    def _mass(self, k: int) -> Real:
+        return none_of(k, self.p) * (self.p if k < self.n else 1)
+
+    def _cdf(self, k: int) -> Real:
+        return some_of(k + 1, self.p)
+
+    @cached_property
+    def _target(self) -> Target | None:
+        def mass(k: Real) -> Real:
+            return exp(k * log1p(-self.p) + where(self.n - k, log(self.p), 0))
+
+        if self._constant is not None:
+            return self._target_of(mass)
+        return Target(Function.trace(mass), (0, self.n, self.n + 1), integer=True)
+
+
+class Planck(Discrete):
+    """The law with mass proportional to exp(-rate * k) at k >= 0."""
+
+    def __init__(self, rate: Number = 1) -> None:
+        self.rate = positive(rate, "rate")
+
+    def _draw(self, bits: Bits) -> int:
+        return planck(bits, self.rate)
+
+    def _log_pmf(self, k: Real) -> Real:
+        return log(-expm1(-self.rate)) - self.rate * k
+
+    def _cdf(self, k: int) -> Real:
+        return -expm1(-self.rate * (k + 1))
+
+    def _guess(self, level: Real) -> tuple[int, int]:
+        return _waiting(self.rate, level), 1
+
+
+class Boltzmann(Discrete):
+    """The law with mass proportional to exp(-rate * k) at k = 0, 1, ..., n - 1."""
+
+    def __init__(self, rate: Number, n: Number) -> None:
+        self.rate = positive(rate, "rate")
+        self.n = integer(n, "n", 1)
+
+    def _support(self) -> Ends:
+        return 0, self.n - 1
+
+    def _draw(self, bits: Bits) -> int:
+        return planck(bits, self.rate) % self.n  # every block of n has the same shape
+
+    def _log_pmf(self, k: Real) -> Real:
+        return log(self._cdf(0)) - self.rate * k
+
+    def _cdf(self, k: int) -> Real:
+        return expm1(-self.rate * (k + 1)) / expm1(-self.rate * self.n)

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from bernoulli import Bits
-from intervals import Number, Real
+from intervals import Number, Real, beta_lower
 from psrn.core.parameters import nonnegative, probability
 from psrn.laws.discrete.geometric import geometric
-from psrn.laws.discrete.numbers import Value, near, plain, quotient
+from psrn.laws.discrete.numbers import Value, plain, quotient, surely_at_least_one
 from psrn.laws.discrete.terms import Factor, Term, TermLaw, over_factorial
 
 
@@ -21,7 +21,7 @@ def negative_binomial_term(r: Value, p: Value) -> Term:
     if isinstance(p, int) or (isinstance(r, int) and r == 0):
         return Term.point(0)
     q, factors = 1 - p, (Factor(r, 1, 1), over_factorial(0, 1))
-    if near(r, 2) < (2 if isinstance(r, Real) else 1):  # not certainly log-concave
+    if not surely_at_least_one(r):  # then it may not be log-concave
         return Term(q, factors, 0, None)
     odds = quotient(q, p)
     return Term(q, factors, 0, None, (r - 1) * odds, quotient(r * odds, p))
@@ -29,7 +29,7 @@ def negative_binomial_term(r: Value, p: Value) -> Term:
 
 def _thinned(bits: Bits, r: Value, p: Value) -> int:
     """Keep each cycle of a permutation of geometric size with chance r. See proofs/geometric.md."""
-    shares = 3 if isinstance(r, Real) else 1  # each of them is below 1
+    shares = 2 if isinstance(r, Real) else 1  # r / shares must be at most 1
     total = 0
     for _ in range(shares):
         left = geometric(bits, p)
@@ -55,6 +55,9 @@ class NegativeBinomial(TermLaw):
 
     def _first_mass(self) -> Real:
         return self.p**self.r
+
+    def _cdf(self, k: int) -> Real:
+        return beta_lower(self.r, k + 1, self.p)
 
     def _draw(self, bits: Bits) -> int:
         if self._term.peak is None:

@@ -7,12 +7,13 @@ from fractions import Fraction
 from functools import cached_property, partial
 
 from bernoulli import Bits
-from intervals import Number, Real, exp, tanh
+from intervals import Number, Real, exp, log, tanh
+from intervals.calculus.sums import sum_exp
 from psrn.core.discrete import Discrete, Ends
 from psrn.core.parameters import positive, real
 from psrn.laws.discrete.concave import Ratio, Staircase
 from psrn.laws.discrete.geometric import planck
-from psrn.laws.discrete.numbers import Value, near, plain, quotient
+from psrn.laws.discrete.numbers import Value, near, normal_guess, plain, quotient
 from psrn.table.sampler import Target
 
 
@@ -56,8 +57,8 @@ class DiscreteLaplace(Discrete):
     def _draw(self, bits: Bits) -> int:
         return discrete_laplace(bits, self.scale)
 
-    def _pmf(self, k: Real) -> Real:
-        return exp(-abs(k) / self.scale) * tanh(1 / (2 * self.scale))
+    def _log_pmf(self, k: Real) -> Real:
+        return log(tanh(1 / (2 * self.scale))) - abs(k) / self.scale
 
     def _cdf(self, k: int) -> Real:
         if k >= 0:
@@ -88,17 +89,36 @@ class DiscreteGaussian(Discrete):
             return mu + discrete_gaussian(bits, self.sigma_squared)
         return self._staircase.draw(bits)
 
-    def _log_weight(self, k: Real | int) -> Real:
-        return (k - self.mu) ** 2 / (-2 * self.sigma_squared)
+    def _log_relative(self, anchor: int, gap: Real) -> Real:
+        """The logarithm of mass(anchor + gap) / mass(anchor)."""
+        return gap * (gap + 2 * (anchor - self.mu)) * (-1 / (2 * self.sigma_squared))
 
     def _relative(self, anchor: int, k: int) -> Ratio:
-        return exp((anchor - k) * (anchor + k - 2 * self.mu) / (2 * self.sigma_squared)), 1
+        return exp(self._log_relative(anchor, Real(k - anchor))), 1
 
     @cached_property
     def _staircase(self) -> Staircase:
         peak, variance = plain(self.mu + Fraction(1, 2)), plain(self.sigma_squared)
         return Staircase(self._relative, (None, None), peak, variance)
 
+    def _weight_up_to(self, gap: int | None) -> Real:
+        return sum_exp(partial(self._log_relative, self._staircase.centre), None, gap)
+
+    @cached_property
+    def _total(self) -> Real:
+        return self._weight_up_to(None)
+
+    def _mass(self, k: int) -> Real:
+        return self._relative(self._staircase.centre, k)[0] / self._total
+
+    def _cdf(self, k: int) -> Real:
+        if self.mu.rational == k + Fraction(1, 2):
+            return Real(Fraction(1, 2))
+        return self._weight_up_to(k - self._staircase.centre) / self._total
+
+    def _guess(self, level: Real) -> tuple[int, int]:
+        return normal_guess(self._staircase.centre, self.sigma_squared, level), 1
+
     @cached_property
     def _target(self) -> Target | None:
-        return self._target_of(lambda k: exp(self._log_weight(k)))
+        return self._target_of(lambda k: exp((k - self.mu) ** 2 / (-2 * self.sigma_squared)))

@@ -5,13 +5,14 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import TypeAlias
 
-from intervals import Number, Real
-from intervals.errors import check_size
+from intervals import Number, Real, erfcinv, exp, expm1, log1p, sqrt
 from intervals.numbers.dyadic import floor_log2
 from intervals.reals.refinement import refine
 
 Value: TypeAlias = int | Fraction | Real
 """An exact number. A `Real` may be irrational, or a lazy draw."""
+
+_SHORT_POWER = 1024
 
 
 def plain(x: Number) -> Value:
@@ -26,7 +27,9 @@ def plain(x: Number) -> Value:
 
 def quotient(top: Value, bottom: Value) -> Value:
     """top / bottom, exactly."""
-    return Fraction(top, bottom) if type(top) is int and type(bottom) is int else top / bottom  # type: ignore[return-value]
+    if isinstance(top, int):
+        return Fraction(top, bottom) if isinstance(bottom, int) else top / bottom
+    return top / bottom
 
 
 def near(x: Value, digits: int) -> int | Fraction:
@@ -45,6 +48,26 @@ def block_bits(rate: Value) -> int:
             return None, 0
         return max(-(bounds.upper - 1).bit_length() - bounds.exponent, 0), 0
 
-    size = refine(attempt, rate._kind, "the size of a rate", first=1)
-    check_size(size, "a draw of this law")
-    return size
+    return refine(attempt, rate._kind, "the size of a rate", first=1)
+
+
+def surely_at_least_one(x: Value) -> bool:
+    """True only if x >= 1, and always if x is rational or x >= 2. It meets no tie."""
+    return near(x, 2) >= Fraction(5, 4) if isinstance(x, Real) else x >= 1
+
+
+def normal_guess(centre: int, variance: Value, level: Real) -> int:
+    """About the quantile of a law that is nearly normal."""
+    if near(variance, 0) < 100:
+        return centre
+    return centre - round(near(sqrt(2 * variance) * erfcinv(2 * level), 0))
+
+
+def none_of(n: int, p: Real) -> Real:
+    """(1 - p)**n: exact where that is short, and with no cancellation where p is tiny."""
+    return (1 - p) ** n if n <= _SHORT_POWER else exp(n * log1p(-p))
+
+
+def some_of(n: int, p: Real) -> Real:
+    """1 - (1 - p)**n."""
+    return 1 - (1 - p) ** n if n <= _SHORT_POWER else -expm1(n * log1p(-p))

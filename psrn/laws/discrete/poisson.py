@@ -1,10 +1,10 @@
-"""The Poisson law."""
+"""The Poisson law, whole or without its zero."""
 
 from __future__ import annotations
 
 from bernoulli import Bits
-from intervals import Number, Real, exp
-from psrn.core.parameters import nonnegative
+from intervals import Number, Real, exp, expm1, gamma_upper
+from psrn.core.parameters import nonnegative, positive
 from psrn.laws.discrete.numbers import Value, plain
 from psrn.laws.discrete.terms import Term, TermLaw, over_factorial
 
@@ -31,3 +31,22 @@ class Poisson(TermLaw):
 
     def _first_mass(self) -> Real:
         return exp(-self.mean)
+
+    def _cdf(self, k: int) -> Real:
+        return gamma_upper(k + 1, self.mean)
+
+
+class ZeroTruncatedPoisson(TermLaw):
+    """A Poisson count given that it is not 0: mass proportional to rate**k / k! at k >= 1."""
+
+    def __init__(self, rate: Number) -> None:
+        self.rate = positive(rate, "rate")
+
+    def _declare(self) -> Term:
+        return poisson_term(plain(self.rate), 1)
+
+    def _first_mass(self) -> Real:
+        return self.rate / expm1(self.rate)
+
+    def _cdf(self, k: int) -> Real:
+        return (exp(-self.rate) - gamma_upper(k + 1, self.rate)) / expm1(-self.rate)

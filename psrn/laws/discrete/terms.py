@@ -5,18 +5,21 @@ from __future__ import annotations
 import math
 from abc import abstractmethod
 from dataclasses import dataclass
-from functools import cached_property
+from fractions import Fraction
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from bernoulli import Bits
 from intervals import Real, exp, lgamma, log
+from intervals.calculus.sums import sum_exp
 from intervals.reals.real import ZERO
 from psrn.core.discrete import Discrete, Ends
 from psrn.laws.discrete.concave import Ratio, Staircase
-from psrn.laws.discrete.numbers import Value
+from psrn.laws.discrete.numbers import Value, normal_guess
 from psrn.table.sampler import Target
 
 _EXACT_BITS = 1 << 13  # a longer product is slower than its log-gamma
+_FEW_TERMS = 128
 
 
 class Factor(NamedTuple):
@@ -50,32 +53,32 @@ class Term:
         """All the weight at k."""
         return Term(1, (), k, k, k)
 
-    def weight(self, k: Real) -> Real:
-        """The weight, as a formula for the table."""
+    def log_weight(self, k: Real) -> Real:
+        """The logarithm of the weight, as a formula."""
         parts = [power * lgamma(start + step * k) for start, step, power in self.factors]
-        return exp(sum(parts, k * log(self.base)))
+        return sum(parts, k * self._log_base)
 
     def relative(self, anchor: int, k: int) -> Ratio:
         """weight(k) / weight(anchor). Short products of rationals stay exact."""
         gap, top, bottom, logarithm = k - anchor, 1, 1, ZERO
+        if not gap:
+            return 1, 1
         for start, step, power in self.factors:
             x = start + step * anchor
-            if isinstance(x, Real) or abs(gap) * _length(x.numerator, x.denominator) > _EXACT_BITS:
-                change = lgamma(x + step * gap) - lgamma(x) if gap else ZERO
-                logarithm = logarithm + change if power > 0 else logarithm - change
+            if isinstance(x, Real) or abs(gap) * _length(x) > _EXACT_BITS:
+                ends = lgamma(x + step * gap), _fixed_lgamma(x)
+                logarithm += ends[power < 0] - ends[power > 0]
             else:
                 above, below = _rising(x.numerator, x.denominator, step * gap)[::power]
                 top, bottom = top * above, bottom * below
         base, lazy = self.base, None
         if isinstance(base, Real):
             lazy = base**gap  # not by its logarithm: it may be too near 0 to have a visible one
-        elif base == 1:
-            pass
-        elif abs(gap) * _length(base.numerator, base.denominator) > _EXACT_BITS:
-            logarithm += gap * self._log_base
-        else:
+        elif base == 1 or abs(gap) * _length(base) <= _EXACT_BITS:
             above, below = base.as_integer_ratio()[:: 1 if gap > 0 else -1]
             top, bottom = top * above ** abs(gap), bottom * below ** abs(gap)
+        else:
+            logarithm += gap * self._log_base
         if logarithm is not ZERO:
             lazy = exp(logarithm) if lazy is None else lazy * exp(logarithm)
         return top if lazy is None else lazy * top, bottom
@@ -94,8 +97,16 @@ class Term:
         return self.lower if self.lower == self.upper else self.staircase.draw(bits)
 
 
-def _length(top: int, bottom: int) -> int:
-    return (top | bottom).bit_length() + 8
+_remembered_lgamma = lru_cache(maxsize=64)(lgamma)
+
+
+def _fixed_lgamma(x: Value) -> Real:
+    """lgamma at an anchor, which every ratio shares. A lazy draw must not stay in a cache."""
+    return lgamma(x) if isinstance(x, Real) else _remembered_lgamma(x)
+
+
+def _length(x: int | Fraction) -> int:
+    return (x.numerator | x.denominator).bit_length() + 8
 
 
 def _rising(top: int, bottom: int, count: int) -> tuple[int, int]:
@@ -107,8 +118,10 @@ def _rising(top: int, bottom: int, count: int) -> tuple[int, int]:
     return math.prod(range(top, top + count * bottom, bottom)), bottom**count
 
 
-def rising(x: Value, count: int) -> Real:
+def rising(x: Value, count: Value) -> Real:
     """Gamma(x + count) / Gamma(x)."""
+    if not isinstance(count, int):
+        return exp(lgamma(x + count) - lgamma(x))
     top, bottom = Term(1, (Factor(x, 1, 1),), 0, None).relative(0, count)
     return Real(top) / bottom
 
@@ -119,9 +132,12 @@ class TermLaw(Discrete):
     @abstractmethod
     def _declare(self) -> Term: ...
 
-    @abstractmethod
     def _first_mass(self) -> Real:
-        """The mass at the least value."""
+        """The mass at the least value. By default, from the sum of all the weights."""
+        lower, upper = self._term.lower, self._term.upper
+        if upper is not None and upper - lower <= _FEW_TERMS:
+            return 1 / sum(map(self._relative, range(lower, upper + 1)), ZERO)
+        return 1 / sum_exp(self._log_relative, lower, upper)
 
     @cached_property
     def _term(self) -> Term:
@@ -137,10 +153,25 @@ class TermLaw(Discrete):
     def _draw(self, bits: Bits) -> int:
         return self._term.draw(bits)
 
-    def _mass(self, k: int) -> Real:
+    def _relative(self, k: int) -> Real:
         top, bottom = self._term.relative(self._term.lower, k)
-        return self._first * (Real(top) / bottom)
+        return Real(top) / bottom
+
+    def _log_relative(self, k: Real) -> Real:
+        return self._term.log_weight(k) - self._term.log_weight(Real(self._term.lower))
+
+    def _mass(self, k: int) -> Real:
+        return self._first * self._relative(k)
+
+    def _log_pmf(self, k: Real) -> Real:
+        return self._log_relative(k) + log(self._first)
+
+    def _guess(self, level: Real) -> tuple[int, int]:
+        term = self._term
+        if term.peak is None or term.lower == term.upper:
+            return term.lower, 1
+        return normal_guess(term.staircase.centre, term.variance, level), 1
 
     @cached_property
     def _target(self) -> Target | None:
-        return self._target_of(self._term.weight)
+        return self._target_of(lambda k: exp(self._term.log_weight(k)))

@@ -1,0 +1,177 @@
+"""Sums of independent counts, whose masses come from their generating functions."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+from bernoulli import Bits
+from intervals import Number, Real, exp
+from intervals.calculus.series import Generating
+from intervals.numbers.text import brief
+from intervals.reals.real import ONE, ZERO
+from psrn.core.discrete import Discrete, Ends
+from psrn.core.parameters import nonnegative, probability
+from psrn.laws.discrete.binomial import binomial
+from psrn.laws.discrete.negative_binomial import negative_binomial
+from psrn.laws.discrete.numbers import Value, near, normal_guess, plain
+from psrn.laws.discrete.poisson import poisson
+from psrn.laws.discrete.renamed import Renamed
+
+_FEW_TRIALS = 32
+_NARROW = 2000  # the greatest value that a batch by inversion is likely to meet
+
+
+class _Generated(Discrete):
+    """A law on k >= 0 that declares its generating function."""
+
+    @abstractmethod
+    def _generating(self, z: Real) -> Real:
+        """The mean of z**X."""
+
+    @abstractmethod
+    def _moments(self) -> tuple[Value, Value]:
+        """The mean and the variance. They affect only speed."""
+
+    @cached_property
+    def _series(self) -> Generating:
+        return Generating(self._generating)
+
+    @cached_property
+    def _rough_moments(self) -> tuple[int, int]:
+        mean, variance = self._moments()
+        return int(near(mean, 0)), int(near(variance, 0))
+
+    def _mass(self, k: int) -> Real:
+        return self._series.coefficient(k)
+
+    def _cdf(self, k: int) -> Real:
+        return self._series.coefficient(k, summed=True)
+
+    def _guess(self, level: Real) -> tuple[int, int]:
+        return normal_guess(*self._rough_moments, level), 1
+
+    def _inverts(self, count: int) -> bool:
+        mean, variance = self._rough_moments
+        return mean < min(count, _NARROW) and 400 * variance < _NARROW**2 and self._light_tailed()
+
+    def _light_tailed(self) -> bool:
+        """Whether a rare value, too, is within the reach of the series."""
+        return True
+
+
+class PoissonBinomial(_Generated):
+    """The successes in independent trials whose probabilities are the entries of p."""
+
+    def __init__(self, p: Iterable[Number]) -> None:
+        if isinstance(p, str) or not isinstance(p, Iterable):
+            raise TypeError(f"p must be a sequence of probabilities, not {brief(p)}")
+        self.p = tuple(probability(x, f"p[{index}]") for index, x in enumerate(p))
+
+    @cached_property
+    def _groups(self) -> list[tuple[Value, int]]:
+        """Each probability, and how many trials have it."""
+        return [(plain(p), n) for p, n in Counter(self.p).items()]
+
+    @cached_property
+    def _ends(self) -> Ends:
+        known = [p.rational for p in self.p]
+        return known.count(1), len(known) - known.count(0)
+
+    def _support(self) -> Ends:
+        return self._ends
+
+    def _draw(self, bits: Bits) -> int:
+        return sum(
+            binomial(bits, n, p) if n > _FEW_TRIALS else sum(bits.chance(p) for _ in range(n))
+            for p, n in self._groups
+        )
+
+    def _generating(self, z: Real) -> Real:
+        return _product([(1 - p) + p * z for p in self.p])
+
+    def _moments(self) -> tuple[Value, Value]:
+        rough = [(near(p, 32), n) for p, n in self._groups]
+        return sum(p * n for p, n in rough), sum(p * (1 - p) * n for p, n in rough)
+
+    @cached_property
+    def _exact_masses(self) -> list[Real]:
+        masses = [ONE]
+        for p in self.p:
+            pairs = zip([*masses, ZERO], [ZERO, *masses], strict=True)
+            masses = [same * (1 - p) + less * p for same, less in pairs]
+        return masses
+
+    def _mass(self, k: int) -> Real:
+        return self._exact_masses[k] if len(self.p) <= _FEW_TRIALS else super()._mass(k)
+
+    def _cdf(self, k: int) -> Real:
+        return Discrete._cdf(self, k) if len(self.p) <= _FEW_TRIALS else super()._cdf(k)
+
+    def _inverts(self, count: int) -> bool:
+        return len(self.p) < 8 * _NARROW
+
+
+def _product(factors: Sequence[Real]) -> Real:
+    """In a balanced tree, so that the series that meet are of like length."""
+    if len(factors) < 2:
+        return factors[0] if factors else ONE
+    return _product(factors[::2]) * _product(factors[1::2])
+
+
+class PolyaAeppli(_Generated):
+    """The sum of Poisson(rate) clusters, each of size j >= 1 with chance (1 - p) p**(j - 1)."""
+
+    def __init__(self, rate: Number, p: Number) -> None:
+        self.rate = nonnegative(rate, "rate")
+        self.p = probability(p, "p", "[)")
+
+    def _support(self) -> Ends:
+        return 0, 0 if self.rate.rational == 0 else None
+
+    def _draw(self, bits: Bits) -> int:
+        clusters = poisson(bits, self.rate)
+        return clusters + negative_binomial(bits, clusters, 1 - self.p)
+
+    def _generating(self, z: Real) -> Real:
+        return exp(self.rate * ((1 - self.p) * z / (1 - self.p * z) - 1))
+
+    def _moments(self) -> tuple[Value, Value]:
+        return self.rate / (1 - self.p), self.rate * (1 + self.p) / (1 - self.p) ** 2
+
+    def _light_tailed(self) -> bool:
+        return near(self.p, 10) < 0.98
+
+
+class NeymanA(_Generated):
+    """Neyman's type A: the sum of Poisson(rate) clusters, each of size Poisson(size)."""
+
+    def __init__(self, rate: Number, size: Number) -> None:
+        self.rate, self.size = nonnegative(rate, "rate"), nonnegative(size, "size")
+
+    def _support(self) -> Ends:
+        return 0, 0 if (self.rate * self.size).rational == 0 else None
+
+    def _draw(self, bits: Bits) -> int:
+        return poisson(bits, self.size * poisson(bits, self.rate))
+
+    def _generating(self, z: Real) -> Real:
+        return exp(self.rate * (exp(self.size * (z - 1)) - 1))
+
+    def _moments(self) -> tuple[Value, Value]:
+        return self.rate * self.size, self.rate * self.size * (1 + self.size)
+
+    def _light_tailed(self) -> bool:
+        return near(self.size, 0) < 100
+
+
+class BellTouchard(Renamed):
+    """The law with generating function exp(b (exp(a z) - exp(a))). b = 1 gives Bell's law."""
+
+    def __init__(self, a: Number, b: Number = 1) -> None:
+        self.a, self.b = nonnegative(a, "a"), nonnegative(b, "b")
+
+    def _declare(self) -> Discrete:
+        return NeymanA(self.b * exp(self.a), self.a)

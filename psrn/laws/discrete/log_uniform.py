@@ -1,0 +1,64 @@
+"""Integers whose number of digits is uniform."""
+
+from __future__ import annotations
+
+import bisect
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from bernoulli import Bits
+from intervals import LimitError, Number, Real
+from psrn.core.blocks import Block, Listed
+from psrn.core.discrete import Ends
+from psrn.core.parameters import integer
+from psrn.laws.weighted.batches import Batched, Shifted, up_to
+
+_MOST_BITS = 1 << 14
+
+
+class IntegerLogUniform(Batched):
+    """An integer from 0 to `high`: a uniform number of digits, and then uniform among those.
+
+    0 has no digits, and the integers of the last length stop at `high`. Abseil has the same law.
+    """
+
+    def __init__(self, high: Number, *, base: Number = 2) -> None:
+        self.high = integer(high, "high", 0)
+        self.base = integer(base, "base", 2)
+        if self.high.bit_length() > _MOST_BITS:
+            raise LimitError(f"high is limited to {_MOST_BITS} bits")
+
+    @cached_property
+    def _edges(self) -> list[int]:
+        """The least integer of each length, and then high + 1."""
+        edges, power = [0], 1
+        while power <= self.high:
+            edges.append(power)
+            power *= self.base
+        return [*edges, self.high + 1]
+
+    def _support(self) -> Ends:
+        return 0, self.high
+
+    def _draw(self, bits: Bits) -> int:
+        length = bits.below(len(self._edges) - 1)
+        start, stop = self._edges[length : length + 2]
+        return start + bits.below(stop - start)
+
+    def _batch(self, count: int, bits: Bits) -> Block:
+        if self.high >= 1 << 63:
+            return Listed([self._draw(bits) for _ in range(count)])
+        edges = np.array(self._edges, np.uint64)
+        lengths = up_to(len(edges) - 2, count, bits)
+        offsets = up_to((np.diff(edges) - np.uint64(1))[lengths], count, bits)
+        return Shifted(edges[lengths] + offsets, 0, self.high)
+
+    def _mass(self, k: int) -> Real:
+        return self._cdf(k) - self._at_most(k - 1)
+
+    def _cdf(self, k: int) -> Real:
+        length = bisect.bisect_right(self._edges, k) - 1
+        start, stop = self._edges[length : length + 2]
+        return Real((length + Fraction(k + 1 - start, stop - start)) / (len(self._edges) - 1))

@@ -1,0 +1,145 @@
+"""Pólya's urn, in which each drawn ball changes the number of its kind."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from bernoulli import Bits
+from intervals import Number, Real
+from psrn.core.discrete import Discrete
+from psrn.core.parameters import integer, nonnegative, positive
+from psrn.laws.continuous.betas import beta
+from psrn.laws.discrete.binomial import Binomial, binomial
+from psrn.laws.discrete.hypergeometric import Hypergeometric
+from psrn.laws.discrete.negative_binomial import NegativeBinomial, negative_binomial
+from psrn.laws.discrete.numbers import Value, plain, quotient, surely_at_least_one
+from psrn.laws.discrete.renamed import Renamed
+from psrn.laws.discrete.terms import Factor, Term, TermLaw, over_factorial, rising
+
+_FEW_DRAWS = 64
+
+
+def beta_negative_binomial(bits: Bits, r: Value, a: Value, b: Value) -> int:
+    """Draw a few balls. Given those, the rest of the count has this law with other parameters."""
+    failures = 0
+    for _ in range(_FEW_DRAWS):
+        if not surely_at_least_one(r):
+            break
+        if bits.chance(quotient(a, a + b)):
+            r, a = r - 1, a + 1
+        else:
+            failures, b = failures + 1, b + 1
+    if isinstance(r, int) and not r:
+        return failures
+    return failures + negative_binomial(bits, r, beta(bits, Real(a), Real(b)))
+
+
+class BetaBinomial(TermLaw):
+    """A binomial count of n trials whose p is a Beta(a, b) draw."""
+
+    def __init__(self, n: Number, a: Number, b: Number) -> None:
+        self.n = integer(n, "n", 0)
+        self.a, self.b = positive(a, "a"), positive(b, "b")
+
+    def _declare(self) -> Term:
+        n, a, b = self.n, plain(self.a), plain(self.b)
+        factors = Factor(a, 1, 1), Factor(b + n, -1, 1), over_factorial(0, 1), over_factorial(n, -1)
+        if not (surely_at_least_one(a) and surely_at_least_one(b)):
+            return Term(1, factors, 0, n)
+        peak = n // 2 if a + b == 2 else quotient((a - 1) * (n + 1), a + b - 2)
+        variance = quotient(n * a * b * (a + b + n), (a + b) ** 2 * (a + b + 1))
+        return Term(1, factors, 0, n, peak, variance)
+
+    def _first_mass(self) -> Real:
+        return rising(plain(self.b), self.n) / rising(plain(self.a + self.b), self.n)
+
+    def _draw(self, bits: Bits) -> int:
+        if self._term.peak is not None:
+            return self._term.draw(bits)
+        if self.n > _FEW_DRAWS:
+            return binomial(bits, self.n, beta(bits, self.a, self.b))
+        a, total, found = plain(self.a), plain(self.a + self.b), 0
+        for drawn in range(self.n):
+            found += bits.chance(quotient(a + found, total + drawn))
+        return found
+
+
+class BetaNegativeBinomial(TermLaw):
+    """The failures before the r-th success, where the chance of success is a Beta(a, b) draw.
+
+    r = 1 gives Waring's law.
+    """
+
+    def __init__(self, r: Number, a: Number, b: Number) -> None:
+        self.r = nonnegative(r, "r")
+        self.a, self.b = positive(a, "a"), positive(b, "b")
+
+    def _declare(self) -> Term:
+        if self.r.rational == 0:
+            return Term.point(0)
+        r, a, b = plain(self.r), plain(self.a), plain(self.b)
+        factors = Factor(r, 1, 1), Factor(b, 1, 1), Factor(r + a + b, 1, -1), over_factorial(0, 1)
+        return Term(1, factors, 0, None)
+
+    def _first_mass(self) -> Real:
+        r = plain(self.r)
+        return rising(plain(self.a), r) / rising(plain(self.a + self.b), r)
+
+    def _draw(self, bits: Bits) -> int:
+        return beta_negative_binomial(bits, plain(self.r), plain(self.a), plain(self.b))
+
+
+class NegativeHypergeometric(Renamed):
+    """The bad balls that are drawn, and not put back, before the r-th good one."""
+
+    def __init__(self, r: Number, *, good: Number, bad: Number) -> None:
+        self.good, self.bad = integer(good, "good", 0), integer(bad, "bad", 0)
+        self.r = integer(r, "r", 0, self.good)
+
+    def _declare(self) -> Discrete:
+        return BetaBinomial(self.bad, self.r, self.good - self.r + 1) if self.r else Binomial(0, 0)
+
+
+def _read_urn(good: Number, bad: Number, added: Number) -> tuple[int, int, int]:
+    urn = integer(good, "good", 0), integer(bad, "bad", 0), integer(added, "added")
+    if not urn[0] + urn[1]:
+        raise ValueError("good and bad must not both be 0")
+    if urn[2] < 0 and (urn[0] % urn[2] or urn[1] % urn[2]):
+        raise ValueError("a negative value of added must divide both good and bad")
+    return urn
+
+
+class PolyaEggenberger(Renamed):
+    """The good balls among `draws`, where each drawn ball goes back with `added` of its kind.
+
+    added = 0 gives the binomial law, and added = -1 the hypergeometric.
+    """
+
+    def __init__(self, *, good: Number, bad: Number, draws: Number, added: Number = 1) -> None:
+        self.good, self.bad, self.added = _read_urn(good, bad, added)
+        most = (self.good + self.bad) // -self.added if self.added < 0 else None
+        self.draws = integer(draws, "draws", 0, most)
+
+    def _declare(self) -> Discrete:
+        if not (self.added and self.good and self.bad):
+            return Binomial(self.draws, Fraction(self.good, self.good + self.bad))
+        good, bad = (Fraction(count, abs(self.added)) for count in (self.good, self.bad))
+        if self.added < 0:
+            return Hypergeometric(good=good, bad=bad, draws=self.draws)
+        return BetaBinomial(self.draws, good, bad)
+
+
+class InversePolyaEggenberger(Renamed):
+    """The bad balls before the r-th good one, where each goes back with `added` of its kind."""
+
+    def __init__(self, r: Number, *, good: Number, bad: Number, added: Number = 1) -> None:
+        self.good, self.bad, self.added = _read_urn(integer(good, "good", 1), bad, added)
+        self.r = integer(r, "r", 0, self.good // -self.added if self.added < 0 else None)
+
+    def _declare(self) -> Discrete:
+        if not (self.added and self.bad):
+            return NegativeBinomial(self.r, Fraction(self.good, self.good + self.bad))
+        good, bad = (Fraction(count, abs(self.added)) for count in (self.good, self.bad))
+        if self.added < 0:
+            return NegativeHypergeometric(self.r, good=good, bad=bad)
+        return BetaNegativeBinomial(self.r, good, bad)

@@ -1,0 +1,215 @@
+"""Laws whose masses fall about like a power. The argument is in proofs/octaves.md."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from fractions import Fraction
+from functools import cached_property
+
+from bernoulli import Bits
+from intervals import Number, Real, exp, lgamma, log, log1p, zeta
+from intervals.calculus.sums import sum_exp
+from intervals.errors import check_size
+from intervals.reals.real import ZERO
+from psrn.core.discrete import Discrete, Ends
+from psrn.core.parameters import integer, nonnegative, positive, probability, within
+from psrn.laws.discrete.geometric import geometric, planck
+from psrn.laws.discrete.numbers import block_bits, near, none_of, plain
+from psrn.laws.discrete.poisson import poisson
+from psrn.laws.discrete.polya import beta_negative_binomial
+from psrn.laws.discrete.terms import rising
+from psrn.table.sampler import Target
+
+_LOG_TWO = log(2)
+_FEW_TERMS = 128
+
+
+def _by_octaves(
+    bits: Bits, octave: Callable[[Bits], int], height: Callable[[int, int], Number]
+) -> int:
+    """Choose j, then k from 2**j to 2**(j + 1) - 1, and keep it with chance `height(j, k)`."""
+
+    def attempt(bits: Bits) -> int | None:
+        j = octave(bits)
+        check_size(j, "a draw of this law")
+        k = 1 << j | bits.take(j)
+        return k if bits.chance(height(j, k)) else None
+
+    return bits.until(attempt)
+
+
+class Zeta(Discrete):
+    """The law with mass k**-s / zeta(s) at k >= 1, for s > 1. NumPy and SciPy call it `zipf`."""
+
+    def __init__(self, s: Number) -> None:
+        self.s = within(s, "s", 1, None, "()")
+
+    def _support(self) -> Ends:
+        return 1, None
+
+    def _draw(self, bits: Bits) -> int:
+        return _by_octaves(
+            bits,
+            lambda bits: planck(bits, self._decay),
+            lambda j, k: exp(self.s * (j * _LOG_TWO - log(k))) if k & k - 1 else 1,
+        )
+
+    @cached_property
+    def _decay(self) -> Real:
+        return (self.s - 1) * _LOG_TWO
+
+    @cached_property
+    def _total(self) -> Real:
+        return zeta(self.s)
+
+    def _log_pmf(self, k: Real) -> Real:
+        return -self.s * log(k) - log(self._total)
+
+    def _cdf(self, k: int) -> Real:
+        return 1 - zeta(self.s, k + 1) / self._total
+
+    def _guess(self, level: Real) -> tuple[int, int]:
+        """The tail beyond k is about its integral."""
+        excess = self.s - 1
+        if near(excess, 1) > 1:
+            return 1, 1
+        return int(near(((1 - level) * excess * self._total) ** (-1 / excess), 0)), 1
+
+
+class Zipf(Discrete):
+    """The law with mass proportional to k**-s at k = 1, 2, ..., n. SciPy calls it `zipfian`."""
+
+    def __init__(self, s: Number, n: Number) -> None:
+        self.s = nonnegative(s, "s")
+        self.n = integer(n, "n", 1)
+
+    def _support(self) -> Ends:
+        return 1, self.n
+
+    @cached_property
+    def _envelope_power(self) -> Fraction:
+        """A rational just below s, or s itself, so that it can be compared with 1."""
+        digits = self.n.bit_length().bit_length() + 4
+        rational = self.s.rational
+        return near(self.s, digits) - Fraction(1, 1 << digits) if rational is None else rational
+
+    def _octave(self, bits: Bits) -> int:
+        """An octave j of the support, with mass proportional to 2**(j (1 - power))."""
+        count, excess = self.n.bit_length(), self._envelope_power - 1
+        if not excess:
+            return bits.below(count)
+        j = planck(bits, abs(excess) * _LOG_TWO) % count
+        return j if excess > 0 else count - 1 - j
+
+    def _height(self, j: int, k: int) -> Number:
+        return exp(self._envelope_power * j * _LOG_TWO - self.s * log(k)) if k <= self.n else 0
+
+    def _draw(self, bits: Bits) -> int:
+        return _by_octaves(bits, self._octave, self._height)
+
+    def _log_weight(self, k: Real) -> Real:
+        return -self.s * log(k)
+
+    def _weight_up_to(self, k: int) -> Real:
+        if k <= _FEW_TERMS:
+            return sum((Real(j) ** -self.s for j in range(1, k + 1)), ZERO)
+        return Real(k) if self.s.rational == 0 else sum_exp(self._log_weight, 1, k)
+
+    @cached_property
+    def _total(self) -> Real:
+        return self._weight_up_to(self.n)
+
+    def _mass(self, k: int) -> Real:
+        return Real(k) ** -self.s / self._total
+
+    def _cdf(self, k: int) -> Real:
+        return self._weight_up_to(k) / self._total
+
+    @cached_property
+    def _target(self) -> Target | None:
+        return self._target_of(lambda k: exp(self._log_weight(k)))
+
+
+class LogarithmicSeries(Discrete):
+    """The law with mass proportional to p**k / k at k >= 1, for 0 <= p < 1; at p = 0 it is 1."""
+
+    def __init__(self, p: Number) -> None:
+        self.p = probability(p, "p", "[)")
+
+    def _support(self) -> Ends:
+        return 1, 1 if self.p.rational == 0 else None
+
+    def _draw(self, bits: Bits) -> int:
+        q = plain(1 - self.p)
+        octaves = block_bits(q)
+        check_size(octaves, "a draw of this law")
+        knee = 1 << octaves
+        # The envelope has mass 1 on each octave below the knee, and 1 / (q knee) beyond it.
+        tail = 1 / (1 + Real(q) * (octaves * knee))
+
+        def attempt(bits: Bits) -> int | None:
+            if bits.chance(tail):
+                start, k, trials = knee, knee + geometric(bits, q), knee - 1
+            else:
+                start = 1 << bits.below(octaves)
+                k = start + bits.below(start)
+                trials = k - 1
+            return k if bits.chance(none_of(trials, Real(q)) * start, k) else None
+
+        return bits.until(attempt)
+
+    def _log_pmf(self, k: Real) -> Real:
+        return k * log(self.p) - log(k) - log(-log1p(-self.p))
+
+
+class YuleSimon(Discrete):
+    """The law with mass a B(k, a + 1) at k >= 1, where B is the beta function."""
+
+    def __init__(self, a: Number) -> None:
+        self.a = positive(a, "a")
+
+    def _support(self) -> Ends:
+        return 1, None
+
+    def _draw(self, bits: Bits) -> int:
+        return 1 + beta_negative_binomial(bits, 1, plain(self.a), 1)
+
+    def _log_pmf(self, k: Real) -> Real:
+        return lgamma(k) - lgamma(k + (self.a + 1)) + (lgamma(self.a + 1) + log(self.a))
+
+    def _beyond(self, k: int) -> Real:
+        return rising(1, k) / rising(plain(self.a + 1), k)
+
+    def _mass(self, k: int) -> Real:
+        return self._beyond(k) * self.a / k
+
+    def _cdf(self, k: int) -> Real:
+        return 1 - self._beyond(k)
+
+
+class Borel(Discrete):
+    """The size of a family in which each member has Poisson(rate) children, for rate <= 1.
+
+    The mass is exp(-rate k) (rate k)**(k - 1) / k! at k >= 1.
+    """
+
+    def __init__(self, rate: Number) -> None:
+        self.rate = probability(rate, "rate")
+
+    def _support(self) -> Ends:
+        return 1, 1 if self.rate.rational == 0 else None
+
+    def _draw(self, bits: Bits) -> int:
+        if near(self.rate, 4) > Fraction(3, 4):  # the generations may be too many to follow
+            return _by_octaves(bits, lambda bits: planck(bits, _LOG_TWO / 2), self._height)
+        size, born = 0, 1
+        while born:
+            size, born = size + born, poisson(bits, self.rate * born)
+        return size
+
+    def _height(self, j: int, k: int) -> Real:
+        """mass(k) / mass(1) is below 10/9 of k**(-3/2)."""
+        return exp(self._log_pmf(Real(k)) + self.rate + 3 * j * _LOG_TWO / 2) * Fraction(9, 10)
+
+    def _log_pmf(self, k: Real) -> Real:
+        return (k - 1) * (log(k) + log(self.rate)) - self.rate * k - lgamma(k + 1)
