@@ -8,16 +8,19 @@ from typing import Any, TypeVar
 
 from intervals.calculus import span
 from intervals.calculus.span import Span
+from intervals.errors import check_format
 from intervals.interval import Interval
 from intervals.numbers.reading import Number
 from intervals.reals import balls, evaluation
 from intervals.reals.arithmetic import WHERE
 from intervals.reals.balls import Ball
-from intervals.reals.operation import Operation
+from intervals.reals.operation import OPERATIONS, Operation
 from intervals.reals.real import ONE, ZERO, Real
 from intervals.reals.refinement import Kind
 
 Value = TypeVar("Value")
+
+_FORMAT = 1
 
 
 class NoDerivativeError(ValueError):
@@ -64,6 +67,12 @@ class Function:
             raise result
         return result
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Its steps, so that it is stored even if the code that was traced cannot be."""
+        program = self.program
+        steps = [(operation.name, places) for operation, places in program.steps]
+        return _restore, (_FORMAT, len(self.variables), program.constants, steps, *program.outputs)
+
     def derivative(self, index: int = 0) -> Function:
         """The derivative in one variable. It holds only where `is_smooth` says so."""
         slopes = {id(self.variables[index]): ONE}
@@ -109,6 +118,18 @@ class Function:
         with balls.Precision(precision):
             found = self.span(*[Span.of(side.lower, side.upper) for side in box])
             return span.to_interval(found, precision) if found and found.is_finite else None
+
+
+def _restore(version: int, arity: int, constants: list[Real], steps: Any, output: int) -> Function:
+    check_format(version, _FORMAT, "function")
+
+    def replay(*variables: Real) -> Real:
+        values = [*variables, *constants]
+        for name, places in steps:
+            values.append(Real._apply(OPERATIONS[name], *[values[place] for place in places]))
+        return values[output]
+
+    return Function.trace(replay, arity)
 
 
 class Program:

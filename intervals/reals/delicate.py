@@ -52,6 +52,11 @@ def _length(x: Ball) -> int:
     return min(max(mantissa.bit_length() + exponent, 0), _MOST_EXTRA_PRECISION)
 
 
+def erfc(x: Ball) -> Ball:
+    """Far out, Arb's bound on what the radius of x does is too high by a huge factor."""
+    return _monotone(lambda end: end.erfc(), (-1,), x) if x > _LARGE and x.is_finite() else x.erfc()
+
+
 def _falling_area(g: Callable[[Ball], Ball], slope: Callable[[Ball], Ball], bits: int) -> Ball:
     """The integral of exp(g) over u > 0, for a concave g that falls from g(0) = 0.
 
@@ -76,7 +81,7 @@ def _falling_area(g: Callable[[Ball], Ball], slope: Callable[[Ball], Ball], bits
 
 
 def _series(start: Ball, step: Ball, a: Ball) -> Ball:
-    """1 + r(1) + r(1) r(2) + ..., where r(k) = (start + k step) / (a + k) is below 1 and falls."""
+    """1 + r(1) + r(1) r(2) + ..., where r(k) = (start + k step) / (a + k) is below 1, like step."""
     total = term = balls.ball(1)
     small = balls.ball((1, -balls.current_precision()))
     for k in itertools.count(1):
@@ -85,7 +90,7 @@ def _series(start: Ball, step: Ball, a: Ball) -> Ball:
         if not term > small:
             break
         total += term
-    return total + (term / (1 - ratio)).union(0)
+    return total + (term / (1 - ratio.max(step))).union(0)
 
 
 def _gamma_at(a: Ball, x: Ball, upper: bool) -> Ball:
@@ -130,16 +135,16 @@ def _beta_at(a: Ball, b: Ball, x: Ball) -> Ball:
         return balls.ball(int(x > 0))
     bits = balls.current_precision()
     with balls.Precision(bits + _length(a + b) + 16):
-        if x * (a + b) > a:
-            return 1 - _beta_below_mean(b, a, 1 - x, x, bits)
-        return _beta_below_mean(a, b, x, 1 - x, bits)
+        if x * (a + b + 2) > a + 1:
+            return 1 - _beta_on_the_left(b, a, 1 - x, x, bits)
+        return _beta_on_the_left(a, b, x, 1 - x, bits)
 
 
-def _beta_below_mean(a: Ball, b: Ball, x: Ball, y: Ball, bits: int) -> Ball:
-    """For y = 1 - x."""
+def _beta_on_the_left(a: Ball, b: Ball, x: Ball, y: Ball, bits: int) -> Ball:
+    """For y = 1 - x, where x is at most about (a + 1) / (a + b + 2)."""
     n = a + b
     scale = (a * x.log() + b * y.log() + n.lgamma() - a.lgamma() - b.lgamma()).exp()
-    if n <= 2 * _LARGE:
+    if n <= 2 * _LARGE and b * _LARGE > 1:  # Arb's transformations break down for a tiny b
         return scale / a * balls.flint().acb(x).hypgeom_2f1(n, 1, a + 1).real
     if a <= _LARGE:
         return scale / a * _series((n - 1) * x, x, a)

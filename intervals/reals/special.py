@@ -26,7 +26,13 @@ erf: Unary = unary(
     "erf", "The error function.", _erf_slope, rational={0: 0}.get, image=(-1, 1), slope=1
 )
 erfc: Unary = unary(
-    "erfc", "1 - erf(x).", lambda x: -_erf_slope(x), rational={0: 1}.get, image=(0, 2), slope=-1
+    "erfc",
+    "1 - erf(x).",
+    lambda x: -_erf_slope(x),
+    ball=delicate.erfc,
+    rational={0: 1}.get,
+    image=(0, 2),
+    slope=-1,
 )
 erfinv: Unary = unary(
     "erfinv",

@@ -3,26 +3,35 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 from bernoulli.sources.bits import Bits
-from intervals import Number, Real, exp
+from intervals import Interval, Number, Real, exp
 from intervals.calculus.function import Function
+from intervals.calculus.roots import invert
 from intervals.reals.real import ONE, ZERO
 from psrn.core import output
+from psrn.core.areas import Areas
 from psrn.core.blocks import Affine, Block, Operand
 from psrn.core.law import Law, Support
+from psrn.core.lazy import uniform
 from psrn.core.output import Output
 from psrn.core.parameters import probability
+from psrn.table.partition import NoTableError
 from psrn.table.sampler import Target
 
 
 class Continuous(Law):
-    """A law on the real numbers."""
+    """A law on the real numbers.
+
+    method="inversion" takes the quantile of one lazy uniform number. It spends the fewest bits.
+    """
 
     # The hooks below describe a standard form Z, and the law is that of loc + scale * Z.
     # `_pdf` and `_log_pdf` are traced for the table, so they must not compare their argument.
+    # Of the CDF and the quantile, either follows from the other, and both from the density.
 
     def _placement(self) -> tuple[Real, Real]:
         """loc, and scale >= 0."""
@@ -40,15 +49,59 @@ class Continuous(Law):
 
     def _cdf(self, z: Real) -> Real:
         """The CDF strictly inside the support."""
-        raise self._missing("CDF")
+        if self._overrides("_quantile", Continuous):
+            return invert(self._quantile, z, (0, 1), self._support(), last=True)
+        return self._areas.below(z)
 
     def _survival(self, z: Real) -> Real:
         """1 - `_cdf`. Declare it where that difference would cancel, far out in the tail."""
-        return 1 - self._cdf(z)
+        declared = self._overrides("_cdf", Continuous) or self._overrides("_quantile", Continuous)
+        return 1 - self._cdf(z) if declared else self._areas.above(z)
+
+    def _atom(self, z: Real) -> Real:
+        """P(Z = z)."""
+        return ZERO
 
     def _quantile(self, p: Real) -> Real:
         """The quantile, for 0 < p < 1."""
-        raise self._missing("quantile")
+        if p.rational is not None and self._crosses_at_zero(p.rational):
+            return ZERO  # a search would need a thousand digits to round this
+        return invert(self._cdf, p, self._support(), (0, 1))
+
+    def _crosses_at_zero(self, level: Fraction) -> bool:
+        """Whether the CDF plainly has this value at 0, and rises on both sides."""
+        lower, upper = self._support()
+        if (lower is not None and Real(lower) >= 0) or (upper is not None and Real(upper) <= 0):
+            return False
+        if self._cdf(ZERO).rational != level or self._target is None:
+            return False
+        heights = self._target.density.bounds(Interval("-1e-9", "1e-9"))
+        return heights is not None and heights.lower > 0
+
+    @cached_property
+    def _areas(self) -> Areas:
+        if self._target is None:
+            raise self._missing("CDF or quantile")
+        try:
+            return Areas(self._target.density, self._target.points)
+        except NoTableError as error:
+            raise self._missing(f"CDF or quantile: {error}") from None
+
+    @cached_property
+    def _invertible(self) -> bool:
+        try:
+            self._quantile(Real(1) / 3)
+        except NotImplementedError:
+            return False
+        return True
+
+    @property
+    def methods(self) -> tuple[str, ...]:
+        """The values that `method=` takes. All give the same law, from different bits."""
+        return tuple(name for name in super().methods if name != "inversion" or self._invertible)
+
+    def _draw_inversion(self, bits: Bits) -> Real:
+        return self._quantile(uniform(bits))
 
     def _lazy(self, bits: Bits) -> Real:
         """One direct draw of the law itself, for use in another law's recipe."""
@@ -96,7 +149,7 @@ class Continuous(Law):
             return Real(loc <= Real(x, "x"))
         z, (lower, upper) = (Real(x, "x") - loc) / scale, self._support()
         if lower is not None and z <= lower:
-            return ZERO
+            return self._atom(z)
         return ONE if upper is not None and z >= upper else self._cdf(z)
 
     def quantile(self, p: Number) -> Real:

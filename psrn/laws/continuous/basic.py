@@ -9,7 +9,7 @@ from fractions import Fraction
 
 from bernoulli import Bits
 from bernoulli.sources.digits import Digits
-from intervals import Number, Real, erfc, erfcinv, expm1, log, log1p, pi, sqrt
+from intervals import Number, Real, erfc, erfcinv, exp, expm1, log, log1p, pi, sqrt
 from intervals.reals.real import ONE, ZERO
 from psrn.core.continuous import Continuous
 from psrn.core.law import Support
@@ -88,6 +88,9 @@ class Exponential(Continuous):
     def _cdf(self, z: Real) -> Real:
         return -expm1(-z)
 
+    def _survival(self, z: Real) -> Real:
+        return exp(-z)
+
     def _quantile(self, p: Real) -> Real:
         return -log1p(-p)
 
@@ -117,6 +120,9 @@ class Normal(Continuous):
 
     def _cdf(self, z: Real) -> Real:
         return erfc(-z / _ROOT_TWO) / 2
+
+    def _survival(self, z: Real) -> Real:
+        return self._cdf(-z)
 
     def _quantile(self, p: Real) -> Real:
         return -_ROOT_TWO * erfcinv(2 * p)
