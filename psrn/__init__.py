@@ -6,15 +6,17 @@ from typing import Any
 from bernoulli import Bits
 from psrn.core.law import Law
 from psrn.core.lazy import PSRN
-from psrn.laws import continuous, discrete, vectors, weighted
+from psrn.laws import continuous, discrete, families, vectors, weighted
 from psrn.laws.continuous import *  # noqa: F403
 from psrn.laws.discrete import *  # noqa: F403
+from psrn.laws.families import *  # noqa: F403
 from psrn.laws.vectors import *  # noqa: F403
 from psrn.laws.weighted import *  # noqa: F403
 
 __all__ = ["PSRN", "Bits", "Law"]
 __all__ += continuous.__all__
 __all__ += discrete.__all__
+__all__ += families.__all__
 __all__ += vectors.__all__
 __all__ += weighted.__all__
 

@@ -1,0 +1,199 @@
+"""What the families share. A family takes laws, on the integers or the reals, and gives a law."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, ClassVar, Self
+
+from bernoulli import Bits
+from intervals import Number, Real
+from intervals.calculus.function import Function
+from intervals.numbers.text import brief
+from intervals.reals.real import ONE, ZERO
+from intervals.reals.refinement import Kind
+from psrn.core.blocks import Block
+from psrn.core.continuous import Continuous
+from psrn.core.discrete import Discrete
+from psrn.core.law import Law
+from psrn.laws.families.blocks import AsReals
+from psrn.table.partition import NoTableError
+from psrn.table.sampler import Target, table_for
+
+Scalar = Continuous | Discrete
+Ends = tuple[Real | None, Real | None]
+
+
+class Family(Law):
+    """A law that is made from others: a `Discrete` one if its values are all integers.
+
+    A family is written once, with the hooks that `Continuous` and `Discrete` have in common.
+    Each subclass gets a variant that derives from either, and `_settle` picks between them.
+    """
+
+    OnReals: ClassVar[type[Any]]
+    OnIntegers: ClassVar[type[Any]]
+
+    def __init_subclass__(cls) -> None:
+        if not issubclass(cls, Continuous | Discrete):
+            for name, base in ("OnReals", Continuous), ("OnIntegers", _Differenced):
+                names = {"__qualname__": f"{cls.__qualname__}.{name}", "__module__": cls.__module__}
+                setattr(cls, name, type(cls.__name__, (cls, base), names))
+
+    def __new__(cls, *_: Any, **__: Any) -> Self:
+        law: Self = object.__new__(cls if issubclass(cls, Continuous | Discrete) else cls.OnReals)
+        return law
+
+    def _settle(self, *, discrete: bool) -> None:
+        """Call it in `__init__`."""
+        object.__setattr__(self, "__class__", self.OnIntegers if discrete else self.OnReals)
+
+    @property
+    def _discrete(self) -> bool:
+        return isinstance(self, Discrete)
+
+    @property
+    def _target(self) -> Target | None:
+        return None
+
+    def _ends(self) -> Ends:
+        """The ends of the support. None is infinite."""
+        return None, None
+
+    def _support(self) -> Any:
+        lower, upper = self._ends()
+        if not self._discrete:
+            return lower, upper
+        return tuple(None if end is None else math.floor(end) for end in (lower, upper))
+
+    @property
+    def _has_cdf(self) -> bool:
+        return False
+
+    @property
+    def methods(self) -> tuple[str, ...]:
+        """The values that `method=` takes. All give the same law, from different bits."""
+        return "direct", *["inversion"] * self._has_cdf, *["table"] * (self._target is not None)
+
+
+class _Differenced(Discrete):
+    """A law whose masses are, by default, the steps of its CDF."""
+
+    def _mass(self, k: int) -> Real:
+        return self._at_most(k) - self._at_most(k - 1)
+
+
+def scalar(law: Any, name: str = "law") -> Scalar:
+    """A parameter that must be a law on numbers."""
+    if not isinstance(law, Continuous | Discrete):
+        raise TypeError(f"{name} must be a law on the reals or the integers, not {brief(law)}")
+    return law
+
+
+def bound(value: Number | None, name: str, side: int) -> Real | None:
+    """An end of a range: a number, or None for the infinity on that side, however it is spelt."""
+    spelt = str(value).strip().lower() if isinstance(value, str) or _is_infinite(value) else ""
+    if spelt.lstrip("+-") in ("inf", "infinity", "oo"):
+        if spelt.startswith("-") != (side < 0):
+            raise ValueError(f"{name} cannot be {spelt}")
+        return None
+    return None if value is None else Real(value, name)
+
+
+def _is_infinite(value: Any) -> bool:
+    return not isinstance(value, Real) and value in (math.inf, -math.inf)
+
+
+# One view of every law on numbers, in its own units.
+
+
+def one_draw(law: Scalar, bits: Bits) -> Any:
+    """A direct draw: an int, or a `Real`."""
+    return law._draw(bits) if isinstance(law, Discrete) else law._lazy(bits)
+
+
+def blocks_of(
+    law: Scalar, count: int, bits: Bits, method: str | None, *, real: bool
+) -> Iterator[Block]:
+    """`count` draws, which with `real` are `Real`s even if the law is discrete."""
+    blocks = law._blocks(count, bits, method)
+    return map(AsReals, blocks) if real and isinstance(law, Discrete) else blocks
+
+
+def placement(law: Scalar) -> tuple[Real, Real]:
+    return (ZERO, ONE) if isinstance(law, Discrete) else law._placement()
+
+
+def ends(law: Scalar) -> Ends:
+    loc, scale = placement(law)
+    if scale.rational == 0:
+        return loc, loc
+    lower, upper = law._support()
+    return (
+        None if lower is None else loc + scale * lower,
+        None if upper is None else loc + scale * upper,
+    )
+
+
+def atom(law: Scalar, x: Number) -> Real:
+    """P(X = x)."""
+    if isinstance(law, Discrete):
+        return law.pmf(x)
+    loc, scale = law._placement()
+    return Real(loc == Real(x)) if scale.rational == 0 else law._atom((Real(x) - loc) / scale)
+
+
+def above(law: Scalar, x: Number) -> Real:
+    """P(X > x), with no cancellation if the law can help it."""
+    loc, scale = placement(law)
+    if isinstance(law, Discrete) or scale.rational == 0:
+        return 1 - law.cdf(x)
+    z, (lower, upper) = (Real(x) - loc) / scale, law._support()
+    if lower is not None and z <= lower:
+        return 1 - law._atom(z)
+    return ZERO if upper is not None and z >= upper else law._survival(z)
+
+
+def level_point(law: Scalar, p: Real) -> Any:
+    """The quantile for 0 < p < 1: an int, or a `Real`."""
+    if isinstance(law, Discrete):
+        return law._quantile(p)
+    loc, scale = law._placement()
+    return loc + scale * law._quantile(p)
+
+
+def inner(law: Scalar, hook: str, x: Real) -> Real:
+    """`pdf` or `cdf`. In a formula, x is taken to lie inside the support."""
+    if isinstance(law, Discrete) and hook == "pdf":
+        raise law._missing("density")
+    if x._kind is not Kind.VARIABLE or isinstance(law, Discrete):
+        value: Real = getattr(law, hook)(x)
+        return value
+    loc, scale = law._placement()
+    return law._cdf((x - loc) / scale) if hook == "cdf" else law._pdf((x - loc) / scale) / scale
+
+
+def invertible(law: Law) -> bool:
+    return "inversion" in law.methods
+
+
+def traced(density: Callable[[Real], Real], points: Sequence[Number | None]) -> Target | None:
+    """The target for a density, or None if a part of it is missing or is no formula."""
+    try:
+        return Target(Function.trace(density), points)
+    except (NotImplementedError, TypeError, ZeroDivisionError):
+        return None
+
+
+def has_table(target: Target | None) -> bool:
+    """Whether a coarse table can be proved, which then serves single draws."""
+    try:
+        return target is not None and bool(table_for(target, 1))
+    except NoTableError:
+        return False
+
+
+def from_table(target: Target | None, bits: Bits) -> Any:
+    """One draw from the coarse table."""
+    assert target is not None
+    return next(table_for(target, 1).blocks(1, bits)).exact(0)
