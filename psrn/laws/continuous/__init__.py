@@ -1,33 +1,64 @@
 """Laws on the real numbers."""
 
 from psrn.laws.continuous.basic import Exponential, Normal, Uniform
-from psrn.laws.continuous.betas import Beta, F, StudentT
-from psrn.laws.continuous.bounded import Triangular
+from psrn.laws.continuous.betas import Beta, BetaPrime, F, QGaussian, StudentT
+from psrn.laws.continuous.bounded import IrwinHall, Kumaraswamy, Power, Triangular
 from psrn.laws.continuous.circular import VonMises
-from psrn.laws.continuous.extremes import Gumbel, Lomax, Pareto, Power, Rayleigh, Weibull
-from psrn.laws.continuous.gammas import ChiSquared, Gamma
-from psrn.laws.continuous.normals import InverseGaussian, LogNormal
-from psrn.laws.continuous.symmetric import Cauchy, Laplace, Logistic
+from psrn.laws.continuous.extremes import (
+    GeneralizedExtremeValue,
+    GeneralizedPareto,
+    Gumbel,
+    Lomax,
+    Pareto,
+    Rayleigh,
+    Weibull,
+)
+from psrn.laws.continuous.gammas import ChiSquared, ExponentialPower, Gamma, GeneralizedGamma
+from psrn.laws.continuous.normals import (
+    BirnbaumSaunders,
+    InverseGaussian,
+    LogNormal,
+    SkewNormal,
+    Suzuki,
+)
+from psrn.laws.continuous.phase_type import PhaseType
+from psrn.laws.continuous.quantiles import Cauchy, Laplace, Logistic, TukeyLambda
+from psrn.laws.continuous.stable import GeometricStable, Stable
 
 __all__ = [
     "Beta",
+    "BetaPrime",
+    "BirnbaumSaunders",
     "Cauchy",
     "ChiSquared",
     "Exponential",
+    "ExponentialPower",
     "F",
     "Gamma",
+    "GeneralizedExtremeValue",
+    "GeneralizedGamma",
+    "GeneralizedPareto",
+    "GeometricStable",
     "Gumbel",
     "InverseGaussian",
+    "IrwinHall",
+    "Kumaraswamy",
     "Laplace",
     "LogNormal",
     "Logistic",
     "Lomax",
     "Normal",
     "Pareto",
+    "PhaseType",
     "Power",
+    "QGaussian",
     "Rayleigh",
+    "SkewNormal",
+    "Stable",
     "StudentT",
+    "Suzuki",
     "Triangular",
+    "TukeyLambda",
     "Uniform",
     "VonMises",
     "Weibull",

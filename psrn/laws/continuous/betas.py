@@ -1,47 +1,75 @@
-"""The beta law, and other laws of a ratio of gamma draws.
+"""The beta law, and other laws of a ratio with a gamma draw below it.
 
 The arguments are in proofs/beta.md.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from functools import cached_property
 
 from bernoulli import Bits
-from intervals import Number, Real, beta_lower, lgamma, log, log1p, sqrt, where
-from intervals.reals.real import ZERO
+from intervals import Number, Real, beta_lower, expm1, log, log1p, minimum, sqrt, where
+from psrn.core.continuous import Continuous
 from psrn.core.law import Support
-from psrn.core.parameters import nonnegative, positive, real
-from psrn.laws.continuous.basic import normal
-from psrn.laws.continuous.gammas import gamma, noncentral_gamma
-from psrn.laws.continuous.recipes import HALF, Named, log_power
+from psrn.core.parameters import nonnegative, positive, real, within
+from psrn.laws.continuous.algebra import HALF, log_beta, log_power, surely_at_least
+from psrn.laws.continuous.basic import Normal, normal
+from psrn.laws.continuous.gammas import ChiSquared, Gamma, Sampler, gamma
+from psrn.laws.continuous.recipes import Composed, Mapped, Named, Positive, Restated, Symmetric
+from psrn.laws.continuous.rejection import Rejection
 
 
 def beta(bits: Bits, a: Real, b: Real) -> Real:
     """A beta draw, for any positive shapes, which may themselves be lazy draws."""
-    return 1 / (1 + gamma(bits, b) / gamma(bits, a))
+    return beta_sampler(a, b)(bits)
 
 
-def log_beta(a: Real, b: Real) -> Real:
-    """The logarithm of the beta function."""
-    return lgamma(a) + lgamma(b) - lgamma(a + b)
+def beta_sampler(a: Real, b: Real) -> Sampler:
+    """`beta` for many draws of the same shapes. Cheng's (1978) log-logistic proposal."""
+    if not (surely_at_least(a, -10) and surely_at_least(b, -10)):  # its test would overflow
+        return lambda bits: (x := gamma(bits, a)) / (x + gamma(bits, b))
+    if surely_at_least(a - 1, -10) and surely_at_least(b - 1, -10):
+        spread = sqrt((a + b - 2) / (2 * a * b - a - b))
+    else:
+        spread = 1 / minimum(a, b, 1)
+    total, odds = a + b, a / b
+    share = b / total
+
+    def draw(bits: Bits) -> Real:
+        u = _accepted(bits, b, total, share, spread)
+        return odds / (odds + (1 / u - 1) ** spread)
+
+    return draw
 
 
-class Beta(Named):
-    """The law with density proportional to x**(a - 1) (1 - x)**(b - 1), for 0 < x < 1."""
+@Rejection
+def _accepted(u: Real, w: Real, b: Real, total: Real, share: Real, spread: Real) -> Real:
+    v = spread * log((rest := 1 - u) / u)
+    return b * v - total * log1p(share * expm1(v)) - log(4 * u * rest * w)
 
+
+class _TwoShapes(Named):
     def __init__(self, a: Number, b: Number) -> None:
         self.a = positive(a, "a")
         self.b = positive(b, "b")
 
-    def _support(self) -> Support:
-        return 0, 1
-
     def _shapes(self) -> Iterable[Number]:
         return self.a, self.b
 
+
+class Beta(_TwoShapes):
+    """The law with density proportional to x**(a - 1) (1 - x)**(b - 1), for 0 < x < 1."""
+
+    def _support(self) -> Support:
+        return 0, 1
+
+    @cached_property
+    def _sampler(self) -> Sampler:
+        return beta_sampler(self.a, self.b)
+
     def _draw(self, bits: Bits) -> Real:
-        return beta(bits, self.a, self.b)
+        return self._sampler(bits)
 
     def _log_pdf(self, z: Real) -> Real:
         return log_power(z, self.a - 1) + log_power(1 - z, self.b - 1) - log_beta(self.a, self.b)
@@ -53,7 +81,44 @@ class Beta(Named):
         return beta_lower(self.b, self.a, 1 - z)
 
 
-class F(Named):
+class _GammaRatio(_TwoShapes, Positive):
+    def _draw(self, bits: Bits) -> Real:
+        return gamma(bits, self.a) / gamma(bits, self.b)
+
+    def _log_pdf(self, z: Real) -> Real:
+        return log_power(z, self.a - 1) - (self.a + self.b) * log1p(z) - log_beta(self.a, self.b)
+
+    def _cdf(self, z: Real) -> Real:
+        return beta_lower(self.a, self.b, 1 / (1 + 1 / z))
+
+    def _survival(self, z: Real) -> Real:
+        return beta_lower(self.b, self.a, 1 / (1 + z))
+
+
+class BetaPrime(Positive, Mapped):
+    """The law of scale * (X / Y)**(1 / power), for gamma draws X and Y of shapes a and b."""
+
+    def __init__(self, a: Number, b: Number, *, power: Number = 1, scale: Number = 1) -> None:
+        self.a = positive(a, "a")
+        self.b = positive(b, "b")
+        self.power = positive(power, "power")
+        self.scale = positive(scale, "scale")
+
+    @cached_property
+    def _base(self) -> Continuous:
+        return _GammaRatio(self.a, self.b)
+
+    def _shapes(self) -> Iterable[Number]:
+        return self.power, self.power * self.a, self.power * self.b
+
+    def _forward(self, y: Real) -> Real:
+        return y ** (1 / self.power)
+
+    def _backward(self, z: Real) -> Real:
+        return z**self.power
+
+
+class F(Restated):
     """The law of (X / dfnum) / (Y / dfden), for chi-squared X and Y. X may be noncentral."""
 
     def __init__(self, dfnum: Number, dfden: Number, *, noncentrality: Number = 0) -> None:
@@ -61,54 +126,54 @@ class F(Named):
         self.dfden = positive(dfden, "dfden")
         self.noncentrality = nonnegative(noncentrality, "noncentrality")
 
-    def _placement(self) -> tuple[Real, Real]:
-        return ZERO, self.dfden / self.dfnum
-
-    def _support(self) -> Support:
-        return 0, None
-
-    def _shapes(self) -> tuple[Real, Real]:
-        if self.noncentrality.rational != 0:
-            raise self._missing("density or CDF with a noncentrality")
-        return self.dfnum / 2, self.dfden / 2
-
-    @property
-    def _tabulable(self) -> bool:
-        return self.noncentrality.rational == 0 and super()._tabulable
-
-    def _draw(self, bits: Bits) -> Real:
-        above = noncentral_gamma(bits, self.dfnum / 2, self.noncentrality / 2)
-        return above / gamma(bits, self.dfden / 2)
-
-    def _log_pdf(self, z: Real) -> Real:
-        a, b = self._shapes()
-        return log_power(z, a - 1) - (a + b) * log1p(z) - log_beta(a, b)
-
-    def _cdf(self, z: Real) -> Real:
-        a, b = self._shapes()
-        return beta_lower(a, b, z / (1 + z))
-
-    def _survival(self, z: Real) -> Real:
-        a, b = self._shapes()
-        return beta_lower(b, a, 1 / (1 + z))
+    def _restate(self) -> Continuous:
+        scale = self.dfden / self.dfnum
+        if self.noncentrality == 0:
+            return BetaPrime(self.dfnum / 2, self.dfden / 2, scale=scale)
+        above = ChiSquared(self.dfnum, noncentrality=self.noncentrality)
+        return _NoncentralF(above, ChiSquared(self.dfden), scale)
 
 
-class StudentT(Named):
-    """The law of loc + scale * Z / sqrt(X / df), for a normal Z and a chi-squared X."""
+class _NoncentralF(Positive, Composed):
+    def __init__(self, above: ChiSquared, below: ChiSquared, scale: Real) -> None:
+        self.above, self.below, self.scale = above, below, scale
 
-    def __init__(self, df: Number, loc: Number = 0, scale: Number = 1) -> None:
+    def _parts(self) -> Sequence[Continuous]:
+        return self.above, self.below
+
+    def _combine(self, draws: Sequence[Real]) -> Real:
+        return draws[0] / draws[1]
+
+
+class StudentT(Restated):
+    """The law of loc + scale * (Z + noncentrality) / sqrt(X / df), Z normal and X chi-squared."""
+
+    def __init__(
+        self, df: Number, loc: Number = 0, scale: Number = 1, *, noncentrality: Number = 0
+    ) -> None:
         self.df = positive(df, "df")
-        self.loc = real(loc, "loc")
-        self.scale = positive(scale, "scale")
+        self._place(loc, scale)
+        self.noncentrality = real(noncentrality, "noncentrality")
 
-    def _placement(self) -> tuple[Real, Real]:
-        return self.loc, self.scale
+    def _restate(self) -> Continuous:
+        if self.noncentrality == 0:
+            return _CentralT(self.df)
+        return _NoncentralT(self.df, self.noncentrality)
+
+
+class _CentralT(Symmetric):
+    def __init__(self, df: Real) -> None:
+        self.df = df
 
     def _shapes(self) -> Iterable[Number]:
         return (self.df,)
 
+    @cached_property
+    def _variance(self) -> Gamma:
+        return Gamma(self.df / 2, rate=self.df / 2)
+
     def _draw(self, bits: Bits) -> Real:
-        return normal(bits) * sqrt(self.df / 2 / gamma(bits, self.df / 2))
+        return normal(bits) / sqrt(self._variance._lazy(bits))
 
     def _log_pdf(self, z: Real) -> Real:
         log_area = log(self.df) / 2 + log_beta(self.df / 2, Real(HALF))
@@ -118,5 +183,40 @@ class StudentT(Named):
         tail = beta_lower(self.df / 2, HALF, self.df / (self.df + z**2)) / 2
         return where(z, 1 - tail, tail)
 
-    def _survival(self, z: Real) -> Real:
-        return self._cdf(-z)
+
+class _NoncentralT(Composed):
+    def __init__(self, df: Real, noncentrality: Real) -> None:
+        self.df, self.noncentrality = df, noncentrality
+
+    def _parts(self) -> Sequence[Continuous]:
+        return Normal(self.noncentrality), Gamma(self.df / 2, rate=self.df / 2)
+
+    def _combine(self, draws: Sequence[Real]) -> Real:
+        return draws[0] / sqrt(draws[1])
+
+
+class QGaussian(Restated):
+    """Tsallis's law, with density proportional to (1 + z**2 (q - 1) / (3 - q))**(1 / (1 - q)).
+
+    Here q < 3 and z = (x - loc) / scale. It is bounded for q < 1, and normal at q = 1.
+    """
+
+    def __init__(self, q: Number, *, loc: Number = 0, scale: Number = 1) -> None:
+        self.q = within(q, "q", None, 3, "()")
+        self._place(loc, scale)
+
+    def _restate(self) -> Continuous:
+        q = self.q
+        if q >= 1:
+            return Normal() if q == 1 else StudentT((3 - q) / (q - 1))
+        return CentredBeta((2 - q) / (1 - q), sqrt((3 - q) / (1 - q)))
+
+
+class CentredBeta(Restated):
+    """A beta law of equal shapes, stretched from -radius to radius."""
+
+    def __init__(self, shape: Number, radius: Number = 1) -> None:
+        self.shape, self.loc, self.scale = shape, -Real(radius), 2 * Real(radius)
+
+    def _restate(self) -> Continuous:
+        return Beta(self.shape, self.shape)

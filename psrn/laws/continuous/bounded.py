@@ -2,18 +2,72 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 
-from intervals import Number, Real, sqrt, where
+from intervals import Number, Real, expm1, log, log1p, sqrt, where
+from intervals.reals.real import ONE, ZERO
+from psrn.core.continuous import Continuous
 from psrn.core.law import Support
-from psrn.core.parameters import real, within
-from psrn.laws.continuous.recipes import ByQuantile
+from psrn.core.parameters import integer, positive, real, within
+from psrn.laws.continuous.algebra import log_power
+from psrn.laws.continuous.basic import Uniform
+from psrn.laws.continuous.recipes import ByQuantile, Composed
 
-Branch = Callable[[], Real]
+_MOST_TERMS = 4096
 
 
-class Triangular(ByQuantile):
+class _OnUnit(ByQuantile):
+    def _support(self) -> Support:
+        return 0, 1
+
+
+class Power(_OnUnit):
+    """The law with P(X <= x) = (x / scale)**shape, for 0 <= x <= scale."""
+
+    def __init__(self, shape: Number, *, scale: Number = 1) -> None:
+        self.shape = positive(shape, "shape")
+        self.scale = positive(scale, "scale")
+
+    def _shapes(self) -> Iterable[Number]:
+        return (self.shape,)
+
+    def _log_pdf(self, z: Real) -> Real:
+        return log_power(z, self.shape - 1) + log(self.shape)
+
+    def _cdf(self, z: Real) -> Real:
+        return z**self.shape
+
+    def _quantile(self, p: Real) -> Real:
+        return p ** (1 / self.shape)
+
+
+class Kumaraswamy(_OnUnit):
+    """The law with P(X > x) = (1 - x**a)**b, for 0 <= x <= 1."""
+
+    def __init__(self, a: Number, b: Number) -> None:
+        self.a = positive(a, "a")
+        self.b = positive(b, "b")
+
+    def _shapes(self) -> Iterable[Number]:
+        return self.a, self.b
+
+    def _log_pdf(self, z: Real) -> Real:
+        a, b = self.a, self.b
+        return log_power(z, a - 1) + log_power(1 - z**a, b - 1) + log(a * b)
+
+    def _cdf(self, z: Real) -> Real:
+        return -expm1(self.b * log1p(-(z**self.a)))
+
+    def _survival(self, z: Real) -> Real:
+        return (1 - z**self.a) ** self.b
+
+    def _quantile(self, p: Real) -> Real:
+        return (-expm1(log1p(-p) / self.b)) ** (1 / self.a)
+
+
+class Triangular(_OnUnit):
     """The law whose density rises in a line from `left` to `mode`, and falls to `right`."""
 
     def __init__(self, left: Number, mode: Number, right: Number) -> None:
@@ -24,10 +78,10 @@ class Triangular(ByQuantile):
     @cached_property
     def _peak(self) -> Real:
         if self.mode is self.right:
-            return Real(1)
-        return (self.mode - self.left) / (self.right - self.left)
+            return ONE
+        return ZERO if self.mode is self.left else (self.mode - self.left) / self._placement()[1]
 
-    def _either(self, x: Real, rising: Branch, falling: Branch) -> Real:
+    def _either(self, x: Real, rising: Callable[[], Real], falling: Callable[[], Real]) -> Real:
         """One formula up to the peak and another beyond it. A side of no width is never built."""
         if self._peak.rational in (0, 1):
             return rising() if self._peak.rational else falling()
@@ -35,9 +89,6 @@ class Triangular(ByQuantile):
 
     def _placement(self) -> tuple[Real, Real]:
         return self.left, self.right - self.left
-
-    def _support(self) -> Support:
-        return 0, 1
 
     def _pdf(self, z: Real) -> Real:
         c = self._peak
@@ -50,3 +101,33 @@ class Triangular(ByQuantile):
     def _quantile(self, p: Real) -> Real:
         c = self._peak
         return self._either(p, lambda: sqrt(p * c), lambda: 1 - sqrt((1 - p) * (1 - c)))
+
+
+class IrwinHall(Composed):
+    """The law of loc + scale * S, where S is a sum of n <= 4096 uniform numbers on [0, 1]."""
+
+    def __init__(self, n: Number, *, loc: Number = 0, scale: Number = 1) -> None:
+        self.n = integer(n, "n", 1, _MOST_TERMS)
+        self._place(loc, scale)
+
+    def _support(self) -> Support:
+        return 0, self.n
+
+    def _parts(self) -> Sequence[Continuous]:
+        return [Uniform()] * self.n
+
+    def _combine(self, draws: Sequence[Real]) -> Real:
+        return sum(draws, ZERO)
+
+    def _spline(self, z: Real, degree: int) -> Real:
+        terms = (
+            (-1) ** k * math.comb(self.n, k) * where(z - k, (z - k) ** degree, 0)
+            for k in range(self.n)
+        )
+        return sum(terms, ZERO) / math.factorial(degree)
+
+    def _pdf(self, z: Real) -> Real:
+        return ONE if self.n == 1 else self._spline(z, self.n - 1)
+
+    def _cdf(self, z: Real) -> Real:
+        return self._spline(z, self.n)

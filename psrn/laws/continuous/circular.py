@@ -8,21 +8,27 @@ from bernoulli import Bits
 from intervals import Number, Real, atan, bessel_i, cos, exp, log, pi, sqrt, tan
 from intervals.reals.real import ONE
 from psrn.core.law import Support
-from psrn.core.lazy import uniform
 from psrn.core.parameters import nonnegative, real
-from psrn.laws.continuous.recipes import HALF, Named
+from psrn.laws.continuous.algebra import HALF
+from psrn.laws.continuous.recipes import Named
+from psrn.laws.continuous.rejection import Rejection
 
 
 def von_mises(bits: Bits, kappa: Real) -> Real:
     """A von Mises draw about 0. Best and Fisher's envelope; see proofs/von_mises.md."""
     narrowing = sqrt(1 + 4 * kappa)
+    return 2 * atan(_half_tangent(_accepted(bits, kappa, narrowing), narrowing))
 
-    def attempt(bits: Bits) -> Real | None:
-        t = tan(pi * (uniform(bits) - HALF)) / narrowing  # the tangent of half the angle
-        w = HALF + 2 * kappa / (1 + t**-2)
-        return 2 * atan(t) if uniform(bits) < w * exp(1 - w) else None
 
-    return bits.until(attempt)
+def _half_tangent(u: Real, narrowing: Real) -> Real:
+    return tan(pi * (u - HALF)) / narrowing
+
+
+@Rejection
+def _accepted(u: Real, w: Real, kappa: Real, narrowing: Real) -> Real:
+    square = _half_tangent(u, narrowing) ** 2
+    y = HALF + 2 * kappa * square / (1 + square)
+    return y * exp(1 - y) - w
 
 
 class VonMises(Named):

@@ -5,34 +5,30 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from intervals import Number, Real, exp, expm1, log, log1p, sqrt
-from intervals.reals.real import ZERO
 from psrn.core.law import Support
-from psrn.core.parameters import positive
+from psrn.core.parameters import positive, real
+from psrn.laws.continuous.algebra import bend, unbend
 from psrn.laws.continuous.basic import Exponential
-from psrn.laws.continuous.recipes import Mapped, Placed, log_size
+from psrn.laws.continuous.recipes import Mapped, Placed, Positive
 
 
 class _OfExponential(Mapped):
-    """A function of an exponential draw, with one shape and a scale."""
-
     _base = Exponential()
+
+
+class _Shaped(Positive, _OfExponential):
+    """A law with a positive shape and a scale."""
 
     def __init__(self, shape: Number, *, scale: Number = 1) -> None:
         self.shape = positive(shape, "shape")
         self.scale = positive(scale, "scale")
 
-    def _placement(self) -> tuple[Real, Real]:
-        return ZERO, self.scale
-
     def _shapes(self) -> Iterable[Number]:
         return (self.shape,)
 
 
-class Weibull(_OfExponential):
+class Weibull(_Shaped):
     """The law with P(X > x) = exp(-(x / scale)**shape), for x >= 0."""
-
-    def _support(self) -> Support:
-        return 0, None
 
     def _forward(self, y: Real) -> Real:
         return y ** (1 / self.shape)
@@ -41,7 +37,7 @@ class Weibull(_OfExponential):
         return z**self.shape
 
 
-class Pareto(_OfExponential):
+class Pareto(_Shaped):
     """The law with P(X > x) = (x / scale)**-shape, for x >= scale."""
 
     def _support(self) -> Support:
@@ -54,11 +50,8 @@ class Pareto(_OfExponential):
         return self.shape * log(z)
 
 
-class Lomax(_OfExponential):
-    """The law with P(X > x) = (1 + x / scale)**-shape, for x >= 0."""
-
-    def _support(self) -> Support:
-        return 0, None
+class Lomax(_Shaped):
+    """The law with P(X > x) = (1 + x / scale)**-shape, for x >= 0. NumPy calls it `pareto`."""
 
     def _forward(self, y: Real) -> Real:
         return expm1(y / self.shape)
@@ -67,34 +60,11 @@ class Lomax(_OfExponential):
         return self.shape * log1p(z)
 
 
-class Power(_OfExponential):
-    """The law with P(X <= x) = (x / scale)**shape, for 0 <= x <= scale."""
-
-    _rising = False
-
-    def _support(self) -> Support:
-        return 0, 1
-
-    def _forward(self, y: Real) -> Real:
-        return exp(-y / self.shape)
-
-    def _backward(self, z: Real) -> Real:
-        return -self.shape * log_size(z)
-
-
-class Rayleigh(Mapped):
+class Rayleigh(Positive, _OfExponential):
     """The law with P(X > x) = exp(-(x / scale)**2 / 2), for x >= 0."""
-
-    _base = Exponential()
 
     def __init__(self, scale: Number = 1) -> None:
         self.scale = positive(scale, "scale")
-
-    def _placement(self) -> tuple[Real, Real]:
-        return ZERO, self.scale
-
-    def _support(self) -> Support:
-        return 0, None
 
     def _forward(self, y: Real) -> Real:
         return sqrt(2 * y)
@@ -103,10 +73,9 @@ class Rayleigh(Mapped):
         return z**2 / 2
 
 
-class Gumbel(Placed, Mapped):
+class Gumbel(Placed, _OfExponential):
     """The law of maxima with P(X <= x) = exp(-exp(-(x - loc) / scale))."""
 
-    _base = Exponential()
     _rising = False
 
     def _forward(self, y: Real) -> Real:
@@ -114,3 +83,52 @@ class Gumbel(Placed, Mapped):
 
     def _backward(self, z: Real) -> Real:
         return exp(-z)
+
+
+class _Generalized(_OfExponential):
+    """A law whose tail is heavy for a positive shape, and ends for a negative one."""
+
+    def __init__(self, shape: Number, *, loc: Number = 0, scale: Number = 1) -> None:
+        self.shape = real(shape, "shape")
+        self._place(loc, scale)
+
+    def _shapes(self) -> Iterable[Number]:
+        return (1 / (1 + abs(self.shape)),)
+
+    @property
+    def _end(self) -> Real | None:
+        return -1 / self.shape if self.shape < 0 else None
+
+
+class GeneralizedExtremeValue(_Generalized):
+    """The law with P(X <= x) = exp(-(1 + shape z)**(-1 / shape)), where z = (x - loc) / scale.
+
+    At shape 0 it is `Gumbel`. SciPy's `genextreme` takes minus this shape.
+    """
+
+    _rising = False
+
+    def _support(self) -> Support:
+        return -1 / self.shape if self.shape > 0 else None, self._end
+
+    def _forward(self, y: Real) -> Real:
+        return bend(-log(y), self.shape)
+
+    def _backward(self, z: Real) -> Real:
+        return exp(-unbend(z, self.shape))
+
+
+class GeneralizedPareto(_Generalized):
+    """The law with P(X > x) = (1 + shape z)**(-1 / shape), where z = (x - loc) / scale >= 0.
+
+    At shape 0 it is exponential.
+    """
+
+    def _support(self) -> Support:
+        return 0, self._end
+
+    def _forward(self, y: Real) -> Real:
+        return bend(y, self.shape)
+
+    def _backward(self, z: Real) -> Real:
+        return unbend(z, self.shape)

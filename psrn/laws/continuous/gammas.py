@@ -5,40 +5,63 @@ The arguments are in proofs/gamma.md.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
 
 from bernoulli import Bits
-from intervals import Number, Real, gamma_lower, gamma_upper, lgamma, log, log1p, sqrt
-from intervals.reals.real import ZERO
-from psrn.core.law import Support
-from psrn.core.lazy import uniform
-from psrn.core.parameters import nonnegative, positive, scale_or_rate
-from psrn.laws.continuous.basic import exponential, normal
-from psrn.laws.continuous.recipes import HALF, Named, log_power, surely_at_least
+from intervals import (
+    Number,
+    Real,
+    bessel_i,
+    exp,
+    expm1,
+    gamma_lower,
+    gamma_upper,
+    lgamma,
+    log,
+    log1p,
+    sqrt,
+    where,
+)
+from psrn.core.continuous import Continuous
+from psrn.core.parameters import nonnegative, positive, real, scale_or_rate
+from psrn.laws.continuous.algebra import HALF, log_power, signed, surely_at_least
+from psrn.laws.continuous.basic import Normal, exponential, normal
+from psrn.laws.continuous.recipes import Composed, Mapped, Positive, Restated, Symmetric
+from psrn.laws.continuous.rejection import Rejection
 
-_THIRD = Fraction(1, 3)
+Sampler = Callable[[Bits], Real]
+
+_NEARLY_ONE = Fraction(1020, 1021)  # no shape is likely to equal it, and so defy comparison
 
 
 def gamma(bits: Bits, shape: Real) -> Real:
     """A gamma draw of scale 1, for any positive shape, which may itself be a lazy draw."""
-    if not surely_at_least(shape, 0):
-        return _marsaglia_tsang(bits, shape + 1) * uniform(bits) ** (1 / shape)
-    return _marsaglia_tsang(bits, shape)
+    return gamma_sampler(shape)(bits)
 
 
-def _marsaglia_tsang(bits: Bits, shape: Real) -> Real:
-    """For shape >= 1."""
-    d = shape - _THIRD
-    spread = 3 * sqrt(d)
+def gamma_sampler(shape: Real) -> Sampler:
+    """`gamma` for many draws of one shape."""
+    if shape < _NEARLY_ONE:
+        power, deficit = 1 / shape, 1 - shape
+        return lambda bits: -log1p(-(_small(bits, power, deficit) ** power))
+    spread = 1 / sqrt(2 * shape - 1)
+    return lambda bits: shape * (1 / _large(bits, shape, spread) - 1) ** spread
 
-    def attempt(bits: Bits) -> Real | None:
-        t, u = normal(bits) / spread, uniform(bits)
-        kept = t > -1 and log(u) < 3 * d * (log1p(t) - t + t**2 / 2 - t**3 / 3)
-        return d * (1 + t) ** 3 if kept else None
 
-    return bits.until(attempt)
+@Rejection
+def _small(u: Real, w: Real, power: Real, deficit: Real) -> Real:
+    """For shape <= 1, the proposal with CDF (1 - exp(-x))**shape."""
+    y = u**power
+    return where(1 - y - w, 1, (y / -log1p(-y)) ** deficit - w)  # y may be too small to divide by
+
+
+@Rejection
+def _large(u: Real, w: Real, shape: Real, spread: Real) -> Real:
+    """For shape > 1/2, the log-logistic proposal of Cheng (1977)."""
+    v = spread * log((rest := 1 - u) / u)
+    return shape * (v - expm1(v)) - log(4 * u * rest * w)
 
 
 def noncentral_gamma(bits: Bits, shape: Real, mean: Real) -> Real:
@@ -50,7 +73,7 @@ def noncentral_gamma(bits: Bits, shape: Real, mean: Real) -> Real:
     return central + ((normal(bits) + sqrt(2 * (mean - first))) ** 2 + normal(bits) ** 2) / 2
 
 
-class Gamma(Named):
+class Gamma(Positive):
     """The law with density proportional to x**(shape - 1) exp(-x / scale), for x > 0."""
 
     def __init__(
@@ -64,17 +87,15 @@ class Gamma(Named):
         """1 / scale."""
         return 1 / self.scale
 
-    def _placement(self) -> tuple[Real, Real]:
-        return ZERO, self.scale
-
-    def _support(self) -> Support:
-        return 0, None
-
     def _shapes(self) -> Iterable[Number]:
         return (self.shape,)
 
+    @cached_property
+    def _sampler(self) -> Sampler:
+        return gamma_sampler(self.shape)
+
     def _draw(self, bits: Bits) -> Real:
-        return gamma(bits, self.shape)
+        return self._sampler(bits)
 
     def _log_pdf(self, z: Real) -> Real:
         return log_power(z, self.shape - 1) - z - lgamma(self.shape)
@@ -86,37 +107,92 @@ class Gamma(Named):
         return gamma_upper(self.shape, z)
 
 
-class ChiSquared(Named):
+class ChiSquared(Restated):
     """The law of a sum of df squared normals, whose squared means add up to `noncentrality`."""
 
     def __init__(self, df: Number, *, noncentrality: Number = 0) -> None:
         self.df = positive(df, "df")
         self.noncentrality = nonnegative(noncentrality, "noncentrality")
 
-    @cached_property
-    def _central(self) -> Gamma:
-        if self.noncentrality.rational != 0:
-            raise self._missing("density or CDF with a noncentrality")
-        return Gamma(self.df * HALF)
+    def _restate(self) -> Continuous:
+        if self.noncentrality == 0:
+            return Gamma(self.df / 2, scale=2)
+        return _NoncentralChiSquared(self.df, self.noncentrality)
 
-    def _placement(self) -> tuple[Real, Real]:
-        return ZERO, Real(2)
 
-    def _support(self) -> Support:
-        return 0, None
+class _NoncentralChiSquared(Positive, Composed):
+    """For df >= 1, a batch puts the whole noncentrality in one normal."""
+
+    def __init__(self, df: Real, noncentrality: Real) -> None:
+        self.df, self.noncentrality = df, noncentrality
 
     @property
     def _tabulable(self) -> bool:
-        return self.noncentrality.rational == 0 and self._central._tabulable
+        return (self.df.rational == 1 or surely_at_least(self.df - 1, -3)) and super()._tabulable
+
+    def _parts(self) -> Sequence[Continuous]:
+        rest = [] if self.df.rational == 1 else [ChiSquared(self.df - 1)]
+        return Normal(sqrt(self.noncentrality)), *rest
+
+    def _combine(self, draws: Sequence[Real]) -> Real:
+        return sum(draws[1:], draws[0] ** 2)
 
     def _draw(self, bits: Bits) -> Real:
-        return noncentral_gamma(bits, self.df / 2, self.noncentrality / 2)
+        return 2 * noncentral_gamma(bits, self.df / 2, self.noncentrality / 2)
+
+    def _pdf(self, z: Real) -> Real:
+        order, shift = self.df / 2 - 1, self.noncentrality
+        bessel = bessel_i(order, sqrt(shift * z))
+        return exp((z + shift) / -2) * (z / shift) ** (order / 2) * bessel / 2
+
+
+class GeneralizedGamma(Positive, Mapped):
+    """The law of loc + scale * G**(1 / power), for a gamma draw G. `power` may be negative.
+
+    It is also named for Stacy and for Amoroso.
+    """
+
+    def __init__(self, shape: Number, power: Number, *, loc: Number = 0, scale: Number = 1) -> None:
+        self.shape = positive(shape, "shape")
+        self.power = real(power, "power")
+        if self.power == 0:
+            raise ValueError("power must not be 0")
+        self._place(loc, scale)
+
+    @cached_property
+    def _base(self) -> Continuous:
+        return Gamma(self.shape)
+
+    @property
+    def _rising(self) -> bool:
+        return self.power > 0
+
+    def _shapes(self) -> Iterable[Number]:
+        return abs(self.power), abs(self.power) * self.shape
+
+    def _forward(self, y: Real) -> Real:
+        return y ** (1 / self.power)
+
+    def _backward(self, z: Real) -> Real:
+        return z**self.power
+
+
+class ExponentialPower(Symmetric):
+    """The law with density proportional to exp(-|(x - loc) / scale|**shape)."""
+
+    def __init__(self, shape: Number, *, loc: Number = 0, scale: Number = 1) -> None:
+        self.shape = positive(shape, "shape")
+        self._place(loc, scale)
+
+    def _shapes(self) -> Iterable[Number]:
+        return (self.shape,)
+
+    def _draw(self, bits: Bits) -> Real:
+        return signed(bits, gamma(bits, 1 / self.shape) ** (1 / self.shape))
 
     def _log_pdf(self, z: Real) -> Real:
-        return self._central._log_pdf(z)
+        return -(abs(z) ** self.shape) - lgamma(1 + 1 / self.shape) - log(2)
 
     def _cdf(self, z: Real) -> Real:
-        return self._central._cdf(z)
-
-    def _survival(self, z: Real) -> Real:
-        return self._central._survival(z)
+        tail = gamma_upper(1 / self.shape, abs(z) ** self.shape) * HALF
+        return where(z, 1 - tail, tail)

@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from bernoulli import Bits
-from intervals import Number, Real, erfc, exp, log, pi, sqrt
+from intervals import Number, Real, asinh, erfc, exp, log, pi, sqrt
 from intervals.reals.real import ZERO
-from psrn.core.law import Support
+from psrn.core.continuous import Continuous
 from psrn.core.parameters import positive, real
+from psrn.laws.continuous.algebra import log_size
 from psrn.laws.continuous.basic import Normal, normal
-from psrn.laws.continuous.recipes import Mapped, Named, log_size
+from psrn.laws.continuous.extremes import Rayleigh
+from psrn.laws.continuous.recipes import Composed, Mapped, Named, Positive
 
 
-class LogNormal(Mapped):
-    """The law of exp(X), for a normal X with mean mu and standard deviation sigma."""
-
-    _base = Normal()
+class _Logarithmic(Positive):
+    """A law whose scale is given by its logarithm."""
 
     def __init__(self, mu: Number = 0, sigma: Number = 1) -> None:
         self.mu = real(mu, "mu")
@@ -25,8 +25,11 @@ class LogNormal(Mapped):
     def _placement(self) -> tuple[Real, Real]:
         return ZERO, exp(self.mu)
 
-    def _support(self) -> Support:
-        return 0, None
+
+class LogNormal(_Logarithmic, Mapped):
+    """The law of exp(X), for a normal X with mean mu and standard deviation sigma."""
+
+    _base = Normal()
 
     def _shapes(self) -> Iterable[Number]:
         return (1 / self.sigma,)
@@ -38,6 +41,52 @@ class LogNormal(Mapped):
         return log(z) / self.sigma
 
 
+class Suzuki(_Logarithmic, Composed):
+    """The law of a Rayleigh draw whose scale is a draw from LogNormal(mu, sigma)."""
+
+    def _parts(self) -> Sequence[Continuous]:
+        return Rayleigh(), LogNormal(0, self.sigma)
+
+    def _combine(self, draws: Sequence[Real]) -> Real:
+        return draws[0] * draws[1]
+
+
+class BirnbaumSaunders(Positive, Mapped):
+    """The fatigue-life law, for which (sqrt(X / scale) - sqrt(scale / X)) / shape is normal."""
+
+    _base = Normal()
+
+    def __init__(self, shape: Number, *, scale: Number = 1) -> None:
+        self.shape = positive(shape, "shape")
+        self.scale = positive(scale, "scale")
+
+    def _shapes(self) -> Iterable[Number]:
+        return (2**8 / self.shape,)  # the octaves grow only with the shape's logarithm
+
+    def _forward(self, y: Real) -> Real:
+        return exp(2 * asinh(self.shape * y / 2))
+
+    def _backward(self, z: Real) -> Real:
+        return (sqrt(z) - 1 / sqrt(z)) / self.shape
+
+
+class SkewNormal(Named):
+    """The law with density 2 phi(z) Phi(shape z) / scale, where z = (x - loc) / scale."""
+
+    def __init__(self, shape: Number, *, loc: Number = 0, scale: Number = 1) -> None:
+        self.shape = real(shape, "shape")
+        self._place(loc, scale)
+
+    def _shapes(self) -> Iterable[Number]:
+        return (1 + abs(self.shape),)
+
+    def _draw(self, bits: Bits) -> Real:
+        return (self.shape * abs(normal(bits)) + normal(bits)) / sqrt(1 + self.shape**2)
+
+    def _pdf(self, z: Real) -> Real:
+        return exp(z**2 / -2) * erfc(z * (-self.shape / sqrt(2))) / sqrt(2 * pi)
+
+
 def inverse_gaussian(bits: Bits, shape: Real) -> Real:
     """An inverse Gaussian draw of mean 1. Michael, Schucany and Haas; see proofs/wald.md."""
     h = normal(bits) ** 2 / (2 * shape)
@@ -45,7 +94,7 @@ def inverse_gaussian(bits: Bits, shape: Real) -> Real:
     return larger if bits.chance(1 / (1 + larger)) else 1 / larger
 
 
-class InverseGaussian(Named):
+class InverseGaussian(Positive):
     """Wald's law, with density proportional to x**-1.5 exp(-shape (x/mean - 1)**2 / (2x))."""
 
     def __init__(self, mean: Number = 1, shape: Number = 1) -> None:
@@ -60,11 +109,8 @@ class InverseGaussian(Named):
     def _placement(self) -> tuple[Real, Real]:
         return ZERO, self.mean
 
-    def _support(self) -> Support:
-        return 0, None
-
     def _shapes(self) -> Iterable[Number]:
-        return (self._ratio * 2**16,)  # a small ratio spreads the mass over few octaves
+        return (2**12 * self._ratio,)  # the octaves grow only with the ratio's logarithm
 
     def _draw(self, bits: Bits) -> Real:
         return inverse_gaussian(bits, self._ratio)
@@ -73,5 +119,13 @@ class InverseGaussian(Named):
         return (log_size(self._ratio / (2 * pi)) - 3 * log(z) - self._ratio * (z + 1 / z - 2)) / 2
 
     def _cdf(self, z: Real) -> Real:
+        near, far = self._tails(z)
+        return (erfc(-near) + far) / 2
+
+    def _survival(self, z: Real) -> Real:
+        near, far = self._tails(z)
+        return (erfc(near) - far) / 2
+
+    def _tails(self, z: Real) -> tuple[Real, Real]:
         root = sqrt(self._ratio / (2 * z))
-        return (erfc(root * (1 - z)) + exp(2 * self._ratio) * erfc(root * (1 + z))) / 2
+        return root * (z - 1), exp(2 * self._ratio) * erfc(root * (z + 1))

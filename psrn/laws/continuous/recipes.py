@@ -3,26 +3,37 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
 
 from bernoulli import Bits
-from intervals import Number, Real, log, sqrt
+from intervals import Number, Real
 from intervals.calculus.function import Function
-from intervals.numbers.dyadic import compare
-from intervals.reals.real import ZERO
+from intervals.calculus.growth import pole_bound
+from intervals.reals.real import ONE, ZERO
+from psrn.core.blocks import Block
 from psrn.core.continuous import Continuous
+from psrn.core.law import Support
 from psrn.core.lazy import uniform
 from psrn.core.parameters import positive, real
+from psrn.core.vector import Composite
+from psrn.laws.continuous.algebra import HALF, log_size, surely_at_least
 from psrn.table.sampler import Target
 
-HALF = Fraction(1, 2)
 _LEAST_OCTAVE, _GREATEST_OCTAVE = -4, 40
+_HAIR = Fraction(1, 1 << 4096)
 
 
 class Named(Continuous):
-    """A law that has a table while its shapes are moderate."""
+    """A law with an optional `loc` and `scale`, which has a table while its shapes are moderate."""
+
+    def _placement(self) -> tuple[Real, Real]:
+        return vars(self).get("loc", ZERO), vars(self).get("scale", ONE)
+
+    def _place(self, loc: Number, scale: Number) -> None:
+        self.loc = real(loc, "loc")
+        self.scale = positive(scale, "scale")
 
     def _shapes(self) -> Iterable[Number]:
         """Positive numbers that must lie between 2**-4 and 2**40 for a table to repay its cost.
@@ -38,28 +49,53 @@ class Named(Continuous):
             for shape in map(Real, self._shapes())
         )
 
-    def _breaks(self) -> Iterable[Number]:
-        """The points inside the support where the density has a pole, a jump or a kink."""
-        return ()
-
     @cached_property
     def _target(self) -> Target | None:
-        has_density = self._overrides("_pdf", Continuous) or self._overrides("_log_pdf", Continuous)
-        if not (has_density and self._tabulable):
-            return None
-        lower, upper = self._support()
-        return Target(Function.trace(self._pdf), [lower, *self._breaks(), upper])
+        return super()._target if self._tabulable else None
+
+    def _missing(self, what: str) -> NotImplementedError:
+        return NotImplementedError(str(super()._missing(what)).lstrip("_"))
+
+    def pdf(self, x: Number) -> Real:
+        """The density at x."""
+        loc, scale = self._placement()
+        z = ((Real(x, "x") - loc) / scale).rational
+        try:
+            return super().pdf(x)
+        except (ValueError, ZeroDivisionError):
+            ends = [None if end is None else Real(end).rational for end in self._support()]
+            if z is None or z not in ends:
+                raise
+        if self._vanishes(z, _HAIR if z == ends[0] else -_HAIR):
+            return ZERO
+        raise ValueError("the density has no finite formula at this end of the support")
+
+    def _vanishes(self, end: Fraction, step: Fraction) -> bool:
+        """Whether the density is under a positive power of the distance to an end."""
+        raised = Function.trace(lambda z: self._pdf(z) * abs(z - end) ** -HALF)
+        found = pole_bound(raised, end, end + step)
+        return found is not None and found[0] < HALF
 
 
 class Placed(Named):
     """A law whose only parameters are a location and a scale."""
 
     def __init__(self, loc: Number = 0, scale: Number = 1) -> None:
-        self.loc = real(loc, "loc")
-        self.scale = positive(scale, "scale")
+        self._place(loc, scale)
 
-    def _placement(self) -> tuple[Real, Real]:
-        return self.loc, self.scale
+
+class Positive(Named):
+    """A law whose standard form lives on x >= 0."""
+
+    def _support(self) -> Support:
+        return 0, None
+
+
+class Symmetric(Named):
+    """A law whose standard form is symmetric about 0."""
+
+    def _survival(self, z: Real) -> Real:
+        return self._cdf(-z)
 
 
 class ByQuantile(Named):
@@ -115,45 +151,106 @@ class Mapped(Named):
         return self._forward(self._base._quantile(p if self._rising else 1 - p))
 
 
-def log_size(x: Real) -> Real:
-    """log |x|, with products, powers and exponentials taken apart.
+class Composed(Named):
+    """The law of a formula in independent draws. A batch takes them from their own tables."""
 
-    The value is the same, but the table finds tighter bounds on it, and can prove its tails.
-    """
-    operands = x._operands
-    match x._operation and x._operation.name:
-        case "exp":
-            return operands[0]
-        case "negate" | "abs":
-            return log_size(operands[0])
-        case "sqrt":
-            return log_size(operands[0]) / 2
-        case "multiply":
-            return log_size(operands[0]) + log_size(operands[1])
-        case "divide":
-            return log_size(operands[0]) - log_size(operands[1])
-        case "power" | "integer_power":
-            return operands[0] * log_size(operands[1])
-    return log(abs(x))
+    @abstractmethod
+    def _parts(self) -> Sequence[Continuous]:
+        """The law of each draw. Repeat the same object where two draws have the same law."""
 
+    @abstractmethod
+    def _combine(self, draws: Sequence[Real]) -> Real:
+        """The formula. It is traced for batches, so it must not compare the draws."""
 
-def log_power(x: Real, exponent: Real) -> Real:
-    """log(x**exponent), which is 0 for the exponent 0 even at x = 0."""
-    return ZERO if exponent.rational == 0 else exponent * log_size(x)
+    @cached_property
+    def _vector(self) -> _OneCoordinate:
+        return _OneCoordinate(self)
 
+    @cached_property
+    def _target(self) -> None:
+        return None
 
-def surely_at_least(x: Real, octave: int) -> bool:
-    """Whether x >= 2**octave shows in its first digits. Unlike a comparison, it always answers."""
-    if x.rational is not None:
-        return compare(x.rational.numerator, 0, x.rational.denominator, octave) >= 0
-    bounds = x._enclosure(24)
-    return bounds is not None and compare(bounds.lower, bounds.exponent, 1, octave) >= 0
+    @property
+    def _tabulable(self) -> bool:
+        return "table" in self._vector.methods
 
+    @property
+    def methods(self) -> tuple[str, ...]:
+        """The values that `method=` takes. All give the same law, from different bits."""
+        return (*super().methods, *["table"] * self._tabulable)
 
-def signed(bits: Bits, x: Real) -> Real:
-    """x or -x, with equal chances."""
-    return -x if bits.take(1) else x
+    def _draw(self, bits: Bits) -> Real:
+        return self._vector._draw(bits)[0]
+
+    def _standard_blocks(self, count: int, bits: Bits, method: str | None) -> Iterator[Block]:
+        wanted = method == "table" or (method is None and count >= self._table_from)
+        if wanted and self._tabulable:
+            return self._vector._blocks(count, bits, method)
+        return super()._standard_blocks(count, bits, method)
 
 
-def hypot(x: Real, y: Number) -> Real:
-    return sqrt(x**2 + Real(y) ** 2)
+class _OneCoordinate(Composite):
+    """A composed law as a vector, whose flat blocks are then blocks of numbers."""
+
+    dimension = 1
+
+    def __init__(self, law: Composed) -> None:
+        self.law = law
+
+    def _declare(self) -> Sequence[Continuous]:
+        return self.law._parts()
+
+    def _combine(self, draws: Sequence[Real]) -> Sequence[Real]:
+        return (self.law._combine(draws),)
+
+
+class Restated(Named):
+    """A law that is another, chosen by its parameters, and moved by its own `loc` and `scale`."""
+
+    @abstractmethod
+    def _restate(self) -> Continuous: ...
+
+    @cached_property
+    def _law(self) -> Continuous:
+        return self._restate()
+
+    def _placement(self) -> tuple[Real, Real]:
+        (loc, scale), (inner_loc, inner_scale) = super()._placement(), self._law._placement()
+        return loc + scale * inner_loc, scale * inner_scale
+
+    def _overrides(self, name: str, base: type) -> bool:
+        return self._law._overrides(name, base)
+
+    @property
+    def methods(self) -> tuple[str, ...]:
+        """The values that `method=` takes. All give the same law, from different bits."""
+        return self._law.methods
+
+    @cached_property
+    def _target(self) -> Target | None:
+        return self._law._target
+
+    def _standard_blocks(self, count: int, bits: Bits, method: str | None) -> Iterator[Block]:
+        return self._law._standard_blocks(count, bits, method)
+
+    def _support(self) -> Support:
+        return self._law._support()
+
+    def _draw(self, bits: Bits) -> Real:
+        draw: Real = self._law._draw(bits)
+        return draw
+
+    def _log_pdf(self, z: Real) -> Real:
+        return self._law._log_pdf(z)
+
+    def _pdf(self, z: Real) -> Real:
+        return self._law._pdf(z)
+
+    def _cdf(self, z: Real) -> Real:
+        return self._law._cdf(z)
+
+    def _survival(self, z: Real) -> Real:
+        return self._law._survival(z)
+
+    def _quantile(self, p: Real) -> Real:
+        return self._law._quantile(p)

@@ -1,0 +1,83 @@
+"""Laws on the whole line that have a plain quantile."""
+
+from __future__ import annotations
+
+from bernoulli import Bits
+from intervals import Number, Real, atan2, cosh, exp, log, log1p, pi, tan, where
+from psrn.core.law import Support
+from psrn.core.parameters import positive, real
+from psrn.laws.continuous.algebra import HALF, bend, signed
+from psrn.laws.continuous.basic import exponential
+from psrn.laws.continuous.recipes import ByQuantile, Placed, Symmetric
+
+
+class Laplace(Placed, Symmetric):
+    """The law with density proportional to exp(-|x - loc| / scale)."""
+
+    def _draw(self, bits: Bits) -> Real:
+        return signed(bits, exponential(bits))
+
+    def _log_pdf(self, z: Real) -> Real:
+        return -abs(z) - log(2)
+
+    def _cdf(self, z: Real) -> Real:
+        return where(z, 1 - exp(-z) / 2, exp(z) / 2)
+
+    def _quantile(self, p: Real) -> Real:
+        return where(p - HALF, -log(2 - 2 * p), log(2 * p))
+
+
+class Logistic(Placed, Symmetric, ByQuantile):
+    """The law with P(X <= x) = 1 / (1 + exp(-(x - loc) / scale))."""
+
+    def _pdf(self, z: Real) -> Real:
+        return cosh(z / 2) ** -2 / 4
+
+    def _cdf(self, z: Real) -> Real:
+        return 1 / (1 + exp(-z))
+
+    def _quantile(self, p: Real) -> Real:
+        return log(p / (1 - p))
+
+
+class Cauchy(Placed, Symmetric, ByQuantile):
+    """The law with density proportional to 1 / (1 + ((x - loc) / scale)**2)."""
+
+    def _log_pdf(self, z: Real) -> Real:
+        return -log1p(z**2) - log(pi)
+
+    def _cdf(self, z: Real) -> Real:
+        return atan2(1, -z) / pi
+
+    def _quantile(self, p: Real) -> Real:
+        return Real(0) if p.rational == HALF else tan(pi * (p - HALF))
+
+
+class TukeyLambda(ByQuantile):
+    """The law with quantile loc + scale * (B(p, left) - weight * B(1 - p, right)).
+
+    Here B(p, c) = (p**c - 1) / c, and B(p, 0) = log p. By default `right` is `left`.
+    """
+
+    def __init__(
+        self,
+        left: Number,
+        right: Number | None = None,
+        *,
+        weight: Number = 1,
+        loc: Number = 0,
+        scale: Number = 1,
+    ) -> None:
+        self.left = real(left, "left")
+        self.right = self.left if right is None else real(right, "right")
+        self.weight = positive(weight, "weight")
+        self._place(loc, scale)
+
+    def _support(self) -> Support:
+        lower = -1 / self.left if self.left > 0 else None
+        return lower, self.weight / self.right if self.right > 0 else None
+
+    def _quantile(self, p: Real) -> Real:
+        if p.rational == HALF and self.right is self.left and self.weight.rational == 1:
+            return Real(0)
+        return bend(log(p), self.left) - self.weight * bend(log1p(-p), self.right)
