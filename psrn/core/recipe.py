@@ -142,6 +142,11 @@ def _affine(x: Balls, loc: Balls, scale: Balls) -> Balls:
     return result
 
 
+def add(x: Balls, y: Balls) -> Balls:
+    """Bounds on x + y."""
+    return _affine(y, x, _ONE)
+
+
 def _divide(x: Balls, y: Balls) -> Balls:
     inverse = y.copy()
     kernel.active.reciprocal(inverse)
@@ -157,7 +162,7 @@ def _sqrt(x: Balls) -> Balls:
         twice[0] = 2 * guess[0]
         twice[2] = (abs(rest[0] + rest[1]) + rest[2]) / guess[0] * (1 + 2.0**-40) + 2.0**-1000
         twice[2, ~(twice[2] < guess[0])] = np.nan  # x may be negative
-    return _affine(_divide(rest, twice), guess, _ONE)
+    return add(guess, _divide(rest, twice))
 
 
 def _integer_power(exponent: Balls, x: Balls) -> Balls:
@@ -172,7 +177,7 @@ def _integer_power(exponent: Balls, x: Balls) -> Balls:
 
 
 _NATIVE: dict[str, Callable[..., Balls]] = {
-    "add": lambda x, y: _affine(y, x, _ONE),
+    "add": add,
     "subtract": lambda x, y: _affine(y, x, _MINUS_ONE),
     "multiply": lambda x, y: _affine(x, _ZERO, y),
     "negate": lambda x: _affine(x, _ZERO, _MINUS_ONE),
