@@ -29,18 +29,20 @@ def beta_sampler(a: Real, b: Real) -> Sampler:
     """`beta` for many draws of the same shapes. Cheng's (1978) log-logistic proposal."""
     if not (surely_at_least(a, -10) and surely_at_least(b, -10)):  # its test would overflow
         return lambda bits: (x := gamma(bits, a)) / (x + gamma(bits, b))
-    if surely_at_least(a - 1, -10) and surely_at_least(b - 1, -10):
-        spread = sqrt((a + b - 2) / (2 * a * b - a - b))
-    else:
-        spread = 1 / minimum(a, b, 1)
-    total, odds = a + b, a / b
-    share = b / total
+    total, odds, share, spread = a + b, a / b, b / (a + b), _spread(a, b)
 
     def draw(bits: Bits) -> Real:
         u = _accepted(bits, b, total, share, spread)
         return odds / (odds + (1 / u - 1) ** spread)
 
     return draw
+
+
+def _spread(a: Real, b: Real) -> Real:
+    """The scale of a logistic law that covers that of the log-odds."""
+    if surely_at_least(a - 1, -10) and surely_at_least(b - 1, -10):
+        return sqrt((a + b - 2) / (2 * a * b - a - b))
+    return 1 / minimum(a, b, 1)
 
 
 @Rejection

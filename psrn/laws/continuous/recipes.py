@@ -252,5 +252,8 @@ class Restated(Named):
     def _survival(self, z: Real) -> Real:
         return self._law._survival(z)
 
+    def _atom(self, z: Real) -> Real:
+        return self._law._atom(z)
+
     def _quantile(self, p: Real) -> Real:
         return self._law._quantile(p)

@@ -90,8 +90,10 @@ class _Stable(Named):
         return sqrt(1 + tilt**2), atan(tilt)
 
     def _draw(self, bits: Bits) -> Real:
+        return self._transform(pi * (uniform(bits) - HALF), exponential(bits))
+
+    def _transform(self, v: Real, w: Real) -> Real:
         alpha, beta = self.alpha, self.beta
-        v, w = pi * (uniform(bits) - HALF), exponential(bits)
         if alpha == 1:
             lean = 1 + 2 / pi * beta * v
             return lean * tan(v) - 2 / pi * beta * log(w * cos(v) / lean)
