@@ -4,6 +4,7 @@ import difflib
 import inspect
 import re
 from collections.abc import Sequence
+from typing import Any
 
 import psrn
 from intervals.numbers.text import brief
@@ -33,11 +34,11 @@ def find_law(name: str) -> type[Law]:
 
 
 def build_law(name: str, settings: Sequence[str]) -> Law:
-    """The law of that name with `name=value` settings. A value with commas is a list."""
+    """The law of that name with `name=value` settings."""
     law = find_law(name)
     parameters = inspect.signature(law.__init__).parameters
     known = list(parameters)[1:]
-    values: dict[str, str | list[str]] = {}
+    values: dict[str, Any] = {}
     for setting in settings:
         key, equals, value = setting.partition("=")
         if not equals:
@@ -46,8 +47,15 @@ def build_law(name: str, settings: Sequence[str]) -> Law:
             raise ValueError(f"{name} has no parameter {brief(key)}; it has {', '.join(known)}")
         if key in values:
             raise ValueError(f"{key} is given twice")
-        values[key] = value.removesuffix(",").split(",") if "," in value else value
+        values[key] = _read(value)
     for key in known:
         if key not in values and parameters[key].default is inspect.Parameter.empty:
             raise ValueError(f"{name} needs {key}=VALUE")
     return law(**values)
+
+
+def _read(value: str) -> Any:
+    """Commas make a list, and semicolons the rows of a matrix."""
+    if ";" in value:
+        return [row.split(",") for row in value.removesuffix(";").split(";")]
+    return value.removesuffix(",").split(",") if "," in value else value

@@ -10,7 +10,6 @@ from intervals.numbers.text import integer_text
 from intervals.reals.real import unit_within
 from psrn.cli.laws import build_law
 from psrn.core import output
-from psrn.core.discrete import Discrete
 
 
 @click.command()
@@ -30,12 +29,14 @@ def sample(
 ) -> None:
     """Print exact draws from LAW, one a line: by default, each as its nearest float.
 
+    A vector is one line. Write a list as 1,2,3 and a matrix as "1,0;0,1".
+
     For example: psrn sample normal mu=1/3 -n 3 --tolerance 1e-50 --seed 1
     """
     law = build_law(name, settings)
     unit = None if tolerance is None else unit_within(tolerance, "tolerance")
     rounding: output.Output
-    if isinstance(law, Discrete):
+    if isinstance(law._output(None, None, None), output.Integers):
         rounding = output.Integers(object)
     elif unit is None:
         rounding = output.Floats()
@@ -45,4 +46,6 @@ def sample(
         values = np.empty(len(block), rounding.dtype)
         rounding.fill(block, values)
         lines = [integer_text(x) if isinstance(x, int) else str(x) for x in values.tolist()]
+        if law._shape:
+            lines = [" ".join(row) for row in np.reshape(lines, (-1, *law._shape)).tolist()]
         sys.stdout.write("\n".join(lines) + "\n")

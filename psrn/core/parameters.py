@@ -55,6 +55,13 @@ def integer(value: Number, name: str, lower: int | None = None, upper: int | Non
     return x.numerator
 
 
+def flag(value: object, name: str) -> bool:
+    """True or False, also as the text that a command line gives."""
+    if (text := str(value).lower()) not in ("true", "false", "1", "0"):
+        raise ValueError(f"{name} must be True or False, not {brief(value)}")
+    return text in ("true", "1")
+
+
 def scale_or_rate(scale: Number | None, rate: Number | None) -> Real:
     """The scale, from whichever of the two was given; 1 if neither was."""
     if scale is not None and rate is not None:

@@ -10,13 +10,16 @@ import numpy as np
 
 from bernoulli import Bits
 from intervals import Number, Real
+from psrn import kernel
 from psrn.core.blocks import Balls, Block, to_balls
 from psrn.core.discrete import Discrete
 from psrn.core.law import Law
 from psrn.core.output import Output
 from psrn.core.parameters import integer, real
-from psrn.core.recipe import Supply, add
+from psrn.core.recipe import Supply
 from psrn.core.vector import Stored, Vector, batch_sizes, direct, scalar_law
+
+_ONE = np.array([[1.0], [0.0], [0.0]])
 
 
 class RandomWalk(Vector):
@@ -88,6 +91,12 @@ class _Sums(Block):
         while reach < self._length:  # each pass doubles the number of steps in every sum
             early, late = sums[:, :, :-reach], sums[:, :, reach:]
             flat = [np.ascontiguousarray(part).reshape(3, -1) for part in (early, late)]
-            late[:] = add(*flat).reshape(late.shape)
+            late[:] = _add(*flat).reshape(late.shape)
             reach *= 2
-        return add(to_balls(self._start), sums.reshape(3, -1))
+        return _add(to_balls(self._start), sums.reshape(3, -1))
+
+
+def _add(x: Balls, y: Balls) -> Balls:
+    result = y.copy()
+    kernel.active.affine(result, x, _ONE)
+    return result

@@ -18,6 +18,8 @@ LAWS = [
     psrn.MultivariateHypergeometric([5, 0, 7, 3], 6),
     psrn.MultivariateWallenius([5, 7, 3], 6, [1, 2, "1/3"]),
     psrn.MultivariateFisher([5, 7, 3], 6, [1, 2, "1/3"]),
+    psrn.MultivariatePhaseType([1, 1], [[-2, 1], [1, -3]], [[1, 0], ["1/2", 2]]),
+    psrn.DiscretePhaseType([1, 1], [["1/2", "1/4"], ["1/3", 0]]),
     psrn.GaussianCopula(CORR, [psrn.Exponential(), psrn.Poisson(3)]),
     psrn.TCopula(CORR, 4),
     psrn.FrechetCopula(upper="1/3", lower="1/3"),

@@ -103,12 +103,15 @@ class PhaseType(Positive):
         del visits[_END]
         return visits
 
-    def _draw(self, bits: Bits) -> Real:
-        times = (
-            (exponential(bits) if n == 1 else gamma(bits, Real(n))) / -self.subgenerator[i][i]
+    def _stays(self, bits: Bits) -> dict[int, Real]:
+        """How long one run of the chain spends in each state that it enters."""
+        return {
+            i: (exponential(bits) if n == 1 else gamma(bits, Real(n))) / -self.subgenerator[i][i]
             for i, n in self._visits(bits).items()
-        )
-        return sum(times, ZERO)
+        }
+
+    def _draw(self, bits: Bits) -> Real:
+        return sum(self._stays(bits).values(), ZERO)
 
 
 def _rational(value: Number, name: str) -> Real:

@@ -18,6 +18,7 @@ from psrn.laws.vectors.normal import (
     MultivariateT,
     NormalMixture,
 )
+from psrn.laws.vectors.phase_type import DiscretePhaseType, MultivariatePhaseType
 from psrn.laws.vectors.region import Region
 from psrn.laws.vectors.shapes import Ball, Box, Cone, Cylinder, LatitudeLongitude, Simplex, Sphere
 
@@ -29,6 +30,7 @@ __all__ = [
     "Cone",
     "Cylinder",
     "Dirichlet",
+    "DiscretePhaseType",
     "Elliptical",
     "FrechetCopula",
     "GaussianCopula",
@@ -40,6 +42,7 @@ __all__ = [
     "MultivariateLinnik",
     "MultivariateLogNormal",
     "MultivariateNormal",
+    "MultivariatePhaseType",
     "MultivariateT",
     "MultivariateWallenius",
     "NormalMixture",

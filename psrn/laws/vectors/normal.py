@@ -9,7 +9,7 @@ from bernoulli import Bits
 from intervals import Number, Real, exp, pi, sin, sqrt
 from psrn.core.continuous import Continuous
 from psrn.core.law import Law, Support
-from psrn.core.parameters import nonnegative, positive, within
+from psrn.core.parameters import flag, nonnegative, positive, within
 from psrn.core.vector import Composite, Numbers, matrix, scalar_law, total, vector
 from psrn.laws.continuous import Exponential, Gamma, Normal, Uniform
 from psrn.laws.vectors.covariance import Factor
@@ -108,7 +108,7 @@ class NormalMixture(Shaped):
         tol: Number = 0,
     ) -> None:
         self._set_shape(mean, cov, tol)
-        self.mixing, self.scaled = scalar_law(mixing, "mixing"), bool(scaled)
+        self.mixing, self.scaled = scalar_law(mixing, "mixing"), flag(scaled, "scaled")
         given = [0] * self.dimension if drift is None else drift
         self.drift: tuple[Real, ...] = vector(given, "drift", length=self.dimension)
         if self.scaled and _may_be_negative(mixing):

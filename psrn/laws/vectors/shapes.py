@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from intervals import Number, Real, asin, maximum, pi, sin, sqrt, where
 from intervals.numbers.reading import infinite_sign
 from psrn.core.law import Law
-from psrn.core.parameters import nonnegative, positive, within
+from psrn.core.parameters import flag, nonnegative, positive, within
 from psrn.core.vector import Composite, Numbers, matrix, total, vector
 from psrn.laws.continuous import Beta, Exponential, Gamma, Uniform
 from psrn.laws.vectors.dirichlet import proportions
@@ -171,7 +171,7 @@ class Cylinder(_Solid):
 
     def __init__(self, radius: Number = 1, height: Number = 1, *, side: bool = False) -> None:
         super().__init__(radius, height)
-        self.side = bool(side)
+        self.side = flag(side, "side")
 
     def _declare(self) -> Sequence[Law]:
         return [UNIFORM, NORMAL, NORMAL, *[_EXPONENTIAL] * (not self.side)]
@@ -200,7 +200,7 @@ class LatitudeLongitude(Composite):
         self.south = within(south, "south", -90, 90, "[)")
         self.north = within(north, "north", self.south, 90, "(]")
         self.west, self.east = within(west, "west", -180, 180), within(east, "east", -180, 180)
-        self.radians = bool(radians)
+        self.radians = flag(radians, "radians")
 
     @property
     def dimension(self) -> int:
