@@ -15,9 +15,11 @@ from intervals import Interval, Number, Real, exact
 from intervals.numbers.text import brief
 from intervals.reals.refinement import Kind
 from psrn.core.continuous import Continuous
+from psrn.core.discrete import Discrete
 from psrn.core.law import Law
 from psrn.verify.tree.search import Sampler
 
+_NUMBERS = (Real, numbers.Number)
 _WIDTH = Fraction(1, 1 << 100)
 _SLIVER = Fraction(1, 1 << 400)
 
@@ -87,7 +89,9 @@ def _listed(law: Mapping[Any, Number]) -> Claim:
 
 
 def _pmf(law: Any, outcome: Any) -> Interval:
-    return Interval(0) if outcome is None else _bounds(law.pmf(outcome))
+    if outcome is None or (isinstance(law, Discrete) and not isinstance(outcome, _NUMBERS)):
+        return Interval(0)
+    return _bounds(law.pmf(outcome))
 
 
 def frozen(draw: Any) -> Any:
@@ -113,7 +117,7 @@ class _Cells:
         return Interval(max(mass.lower, Fraction(0)), min(mass.upper, Fraction(1)))
 
     def cell(self, draw: Any) -> Any:
-        if not isinstance(draw, Real | numbers.Number):
+        if not isinstance(draw, _NUMBERS):
             return draw
         x = Real(draw, "the draw")
         k, on_edge = self._locate(x)

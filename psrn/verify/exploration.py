@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from collections import deque
 from collections.abc import Callable, Collection, Hashable, Iterator
 from fractions import Fraction
 from typing import Any
@@ -18,6 +19,7 @@ from psrn.verify.tree.watchdog import Watchdog
 RESIDUAL, SECONDS = "1e-12", 5
 FINE = Fraction(1, 1 << PRECISION)
 _FIRST_RUNS = 16
+_HEADWAY, _SLIGHT = Fraction(999, 1000), Fraction(1, 10**6)
 
 
 class Exploration:
@@ -31,7 +33,7 @@ class Exploration:
     runs: how many paths were followed.
     """
 
-    def __init__(self, search: Search) -> None:
+    def __init__(self, search: Search, earlier: Fraction | None = None) -> None:
         masses = search.masses()
         self.mean_bits = to_fraction(masses.pop(COST, NONE))
         self._masses = {outcome: mass for outcome, mass in masses.items() if mass}
@@ -45,15 +47,20 @@ class Exploration:
         self.primitives = tuple(sorted(search.primitives - {"take"}))
         self.loops = tuple(sorted(search.loops))
         self.runs = search.runs
-        self.problems = tuple(self._problems(search))
+        self.problems = tuple(self._problems(search, earlier))
 
-    def _problems(self, search: Search) -> Iterator[str]:
+    def _problems(self, search: Search, earlier: Fraction | None) -> Iterator[str]:
         if search.doubt:
             yield f"the sampler uses randomness or state from elsewhere: {search.doubt}"
         elif search.stalled:
             yield "a call was interrupted after running too long: the sampler may never halt"
         elif not self.outcomes:
             yield "no call returned: the sampler may never halt"
+        elif earlier and search.out_of_time and self.residual > max(earlier * _HEADWAY, _SLIGHT):
+            yield (
+                "the unexplored part stopped shrinking: the sampler may sometimes never halt, "
+                "or it takes too many bits at once"
+            )
         for failure in [x for x in self.outcomes if isinstance(x, Failure)][:5]:
             least = display.below(self._least(failure))
             yield f"with probability at least {least}, the sampler {failure}"
@@ -157,8 +164,10 @@ def deepen(
             if search.deepest != 1 or not search.primitives & trusted:
                 break
             trusted -= search.primitives  # it is the thing under test
+        residuals: deque[Fraction] = deque(maxlen=8)
         while True:
-            result = Exploration(search)
+            result = Exploration(search, residuals[0] if len(residuals) == 8 else None)
+            residuals.append(result.residual)
             if enough(result) or search.finished or result.residual <= goal:
                 return result
             search.advance(max(search.runs // 4, _FIRST_RUNS))

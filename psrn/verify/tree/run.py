@@ -51,7 +51,7 @@ class Run:
         self._search, self.trust = search, search.trust
         self.path, self.stage, self.mass, self._rarity = path, stage, mass, rarity
         self._limit = rarity + _DIVE
-        self.script = []  # what is left to replay, last step first
+        self.script: list[Any] = []  # what is left to replay, last step first
         while path is not None:
             self.script.append(path)
             path = path[0]
@@ -146,9 +146,9 @@ class Run:
         else:
             stage = Stage()
             if self._advances():
+                self._search.stages.append(stage)
                 self.stage.inner.append((self.mass, stage))
-                self.path = self.path, _ROUND, stage
-                self._enter(stage)
+                self.path, self.stage, self.mass = (self.path, _ROUND, stage), stage, ALL
         self._open.append(_Round(self.rounds, stage, state.snapshot(attempt)))
 
     def abandon_round(self) -> None:
@@ -167,16 +167,26 @@ class Run:
         self._search.loops.add(_name(attempt))
         loop = round_.stage
         if outcome is None:
+            loop.rejection = loop.rejection or self.path
             self._join(loop)
         if key in loop.exits:
             self._join(loop.exits[key])
-        loop.exits[key] = after = Stage()
+        self._search.stages.append(after := Stage())
+        loop.exits[key] = after
         self.stage.add(after, self.mass)
-        self._enter(after)
+        self.stage, self.mass = after, ALL
 
-    def _enter(self, stage: Stage) -> None:
-        self._search.stages.append(stage)
-        self.stage, self.mass = stage, ALL
+    def insert_rejections(self) -> None:
+        """Put a rejected round before each round of the script. That must change nothing."""
+        script = []
+        for step in self.script:
+            script.append(step)
+            if step[1] is _ROUND and (path := step[2].rejection):
+                while path[2] is not step[2]:
+                    script.append(path)
+                    path = path[0]
+                script.append(step)
+        self.script = script
 
     def _join(self, end: Hashable) -> NoReturn:
         self.stage.add(end, self.mass)

@@ -48,10 +48,14 @@ class Search:
         self._examples: list[tuple[Path, Any]] = []
 
     @property
+    def out_of_time(self) -> bool:
+        return bool(self._waiting) and time.process_time() > self.deadline
+
+    @property
     def finished(self) -> bool:
         if self.doubt or self.stalled:
             return True
-        return self.runs > 0 and (not self._waiting or time.process_time() > self.deadline)
+        return self.runs > 0 and (not self._waiting or self.out_of_time)
 
     def postpone(self, fork: Fork, tried: int) -> None:
         """Keep a fork for later, of whose answers `tried` are dealt with."""
@@ -71,6 +75,8 @@ class Search:
         if self.runs <= runs:  # the first batch, which may be all of a small tree
             for path, outcome in itertools.islice(itertools.cycle(self._examples), _REPEATS):
                 self._repeat(path, outcome)
+                if time.process_time() > self.deadline:
+                    break
         for name, position in _shared_generators().items():
             if position != outside[name]:
                 self.doubt = f"it drew from {name}"
@@ -105,13 +111,20 @@ class Search:
             self._repeat(run.path, outcome)
 
     def _repeat(self, path: Path, expected: Any) -> None:
-        if self.doubt or self.stalled or time.process_time() > self.deadline:
-            return
-        run = Run(self, path, Stage(), ALL, 0.0)
-        run.is_repeat = True
-        outcome = self._call(run)
-        if outcome is not _STOPPED and outcome not in {expected}:
-            self.disagree("gave another outcome")
+        """A path must end as it did before, even if each of its loops first rejects once."""
+        for rejecting in (False, True)[: 1 + bool(self.loops)]:
+            if self.doubt or self.stalled:
+                return
+            run = Run(self, path, Stage(), ALL, 0.0)
+            run.is_repeat = True
+            if rejecting:
+                run.insert_rejections()
+            outcome = self._call(run)
+            failed = isinstance(outcome, Failure) and isinstance(expected, Failure)
+            if not (outcome is _STOPPED or failed or outcome == expected):
+                self.disagree("gave another outcome")
+            if rejecting and self.doubt:
+                self.doubt = "a round of bits.until depends on the rounds before it"
 
     def _call(self, run: Run) -> Any:
         """The outcome of a run, or `_STOPPED` if it has none to record."""
@@ -120,7 +133,9 @@ class Search:
             try:
                 self._watchdog.guard(run)
                 outcome = self._sampler(TreeBits(run))
-            except Exception as error:
+                if isinstance(outcome, float) and math.isnan(outcome):
+                    outcome = Failure("returns NaN")
+            except (Exception, SystemExit) as error:
                 outcome = Failure(f"raises {type(error).__name__}: {error}".removesuffix(": "))
             finally:
                 self._watchdog.guard(None)

@@ -78,7 +78,7 @@ class TreeBits(Bits):
             self._run.begin_round(self._born, attempt)
             try:
                 outcome = attempt(TreeBits(self._run))
-            except Exception:
+            except BaseException:
                 self._run.abandon_round()
                 raise
             self._run.end_round(attempt, outcome)

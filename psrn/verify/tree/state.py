@@ -48,11 +48,22 @@ def unchanged(before: list[Any], after: list[Any]) -> bool:
     )
 
 
+@functools.lru_cache(maxsize=1024)
+def _names(code: types.CodeType) -> tuple[str, ...]:
+    inner = [part for part in code.co_consts if isinstance(part, types.CodeType)]
+    return code.co_names + tuple(name for part in inner for name in _names(part))
+
+
 def _parts(item: Any) -> list[Any]:
     if isinstance(item, types.FunctionType):
-        named = map(item.__globals__.get, item.__code__.co_names)
+        named = map(item.__globals__.get, _names(item.__code__))
         held = [*(item.__closure__ or ()), item.__defaults__, *vars(item).values()]
-        return held + [value for value in named if value is not None and not callable(value)]
+        return held + [
+            value  # of other modules' functions, only what they are handed is looked at
+            for value in named
+            if value is not None
+            and getattr(value, "__globals__", item.__globals__) is item.__globals__
+        ]
     if isinstance(item, types.CellType):
         try:
             return [item.cell_contents]

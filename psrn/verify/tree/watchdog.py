@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ctypes
 import threading
+import time
 from typing import Self
 
 
@@ -36,12 +37,14 @@ class Watchdog:
             self._call = call
 
     def _watch(self) -> None:
-        last, ticks = None, 0
+        last, since = None, 0.0
         while not self._closed.wait(self._patience / 8):
+            # A busy machine is no fault of the sampler's, but sleeping must count for something.
+            now = time.process_time() + time.monotonic() / 32
             with self._lock:
-                ticks = ticks + 1 if self._call is last is not None else 0
-                last = self._call
-                if ticks >= 8:
+                if self._call is None or self._call is not last:
+                    last, since = self._call, now
+                elif now - since > self._patience:
                     self.barked = True
                     ctypes.pythonapi.PyThreadState_SetAsyncExc(
                         self._thread, ctypes.py_object(Stalled)
