@@ -49,7 +49,7 @@ class Report:
                 shortage -= _up(-gaps[outcome])
         self._gaps = gaps
         self.refuted = bool(gaps)
-        self.witness: Any = max(gaps, key=gaps.__getitem__, default=None)
+        self.witness: Any = max(gaps, key=lambda x: (isinstance(x, Failure), gaps[x]), default=None)
         least = min(max(surplus, shortage, *gaps.values()), Fraction(1))
         self.distance = Interval(least, max(least, min(most, Fraction(1))))
 

@@ -1,0 +1,109 @@
+"""The search against a second computation of the same law. See verifier.md."""
+
+from collections import Counter
+from fractions import Fraction
+from functools import partial
+
+import sympy
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from bernoulli.sources.digits import Digits
+from psrn.verify import Failure, explore
+
+RAISES, NEVER = Failure("raises KeyError"), Failure("never halts")
+
+# A program's value is 0, 1 or 2, and a loop rejects 0. "digit" reads one shared lazy number.
+PROGRAMS = st.recursive(
+    st.sampled_from([("value", 0), ("value", 1), ("value", 2), ("take",), ("below",), ("raise",)])
+    | st.tuples(st.just("digit"), st.integers(1, 2)),
+    lambda inner: (
+        st.tuples(st.just("until"), st.tuples(st.just("add"), inner, inner))
+        | st.tuples(st.sampled_from(["add", "chance"]), inner, inner)
+    ),
+    max_leaves=8,
+)
+
+
+def run(program, x, bits):
+    match program:
+        case "value", value:
+            return value
+        case ("take",):
+            return bits.take(1)
+        case ("below",):
+            return bits.below(3)
+        case ("raise",):
+            raise KeyError
+        case "digit", n:
+            return x.prefix(n) % 2
+        case "add", left, right:
+            return (run(left, x, bits) + run(right, x, bits)) % 3
+        case "chance", heads, tails:
+            return run(heads if bits.chance(1, 5) else tails, x, bits)
+        case "until", body:
+            return bits.until(lambda bits: run(body, x, bits) or None)
+
+
+def law(program, digits):
+    """The program's law, given the lazy number's digits: then no round carries anything."""
+    match program:
+        case "value", value:
+            return {value: Fraction(1)}
+        case ("take",):
+            return dict.fromkeys(range(2), Fraction(1, 2))
+        case ("below",):
+            return dict.fromkeys(range(3), Fraction(1, 3))
+        case ("raise",):
+            return {RAISES: Fraction(1)}
+        case "digit", n:
+            return {digits[n - 1]: Fraction(1)}
+        case "add", left, right:
+            masses = Counter()
+            for a, p in law(left, digits).items():
+                for b, q in law(right, digits).items():
+                    failure = next((x for x in (a, b) if isinstance(x, Failure)), None)
+                    masses[failure or (a + b) % 3] += p * q
+            return masses
+        case "chance", heads, tails:
+            return mix({Fraction(1, 5): [law(heads, digits)], Fraction(4, 5): [law(tails, digits)]})
+        case "until", body:
+            masses = dict(law(body, digits))
+            again = masses.pop(0, 0)
+            return {x: p / (1 - again) for x, p in masses.items()} or {NEVER: Fraction(1)}
+
+
+def mix(parts):
+    masses = Counter()
+    for share, laws in parts.items():
+        for one in laws:
+            masses.update({x: share * p for x, p in one.items()})
+    return masses
+
+
+def with_lazy_number(program, bits):
+    return run(program, Digits(bits.side()), bits)
+
+
+@settings(derandomize=True, database=None, deadline=None, max_examples=40)
+@given(PROGRAMS, PROGRAMS)
+def test_bounds_hold_the_law_at_every_depth(first, second):
+    program = (
+        "until",
+        ("add", ("chance", first, ("digit", 2)), ("until", ("add", second, ("take",)))),
+    )
+    truth = mix({Fraction(1, 4): [law(program, (a, b)) for a in (0, 1) for b in (0, 1)]})
+    for residual in "0.9", 0:
+        found = explore(partial(with_lazy_number, program), residual=residual)
+        for outcome in {*truth, *found.outcomes}:
+            assert truth[outcome] in found.probability(outcome)
+    assert found.residual == 0
+
+
+def test_the_bounds_on_a_summed_loop():
+    a, others, r = sympy.symbols("a others r", positive=True)
+    rejected = 1 - (a + others + r)
+    least = a / (1 - rejected)
+    residual = 1 - (a + others) / (1 - rejected)
+    assert sympy.simplify(least - a / (a + others + r)) == 0
+    assert sympy.simplify(least + residual - (a + r) / (a + others + r)) == 0

@@ -1,0 +1,127 @@
+import json
+import math
+from fractions import Fraction
+
+import pytest
+
+import bernoulli
+import psrn
+from intervals import Interval, sqrt
+from psrn.core.discrete import Discrete
+from psrn.verify import Failure, check
+
+DIE = dict.fromkeys(range(3), "1/3")
+
+
+def test_the_modulo_bias_is_found():
+    report = check(DIE, lambda bits: bits.take(12) % 3)
+    assert report.refuted and report.witness == 0
+    assert Fraction(1366, 4096) - Fraction(1, 3) in report.distance
+
+
+def test_below_is_not_refuted():
+    report = check(DIE, lambda bits: bits.below(3))
+    assert not report.refuted and report.witness is None and report.distance.upper < 1e-12
+    assert report.verdict.startswith("within") and "exact" not in str(report)
+
+
+@pytest.mark.parametrize("p", [Fraction(1, 3), sqrt(2) / 2])
+def test_a_coin_that_is_off_by_a_billionth_is_refuted(p):
+    error = Fraction(1, 10**9)
+    report = check(bernoulli.Coin(p), bernoulli.Coin(p + error).flip)
+    assert report.refuted and error in report.distance
+    assert not check(bernoulli.Coin(p)).refuted
+
+
+def test_a_mass_function_serves_as_a_law():
+    def failures(bits):
+        return 0 if bits.take(1) else 1 + failures(bits)
+
+    assert check(lambda k: Fraction(1, 2 << k), failures).distance.upper < 1e-12
+    assert check(lambda k: Fraction(2, 3 ** (k + 1)), failures).refuted
+
+
+class _Overweight(Discrete):
+    def _draw(self, bits):
+        return bits.take(1)
+
+    def _pmf(self, k):
+        return (k + 2) / 4
+
+
+def test_a_law_whose_masses_are_too_large_is_refuted():
+    assert check(_Overweight()).witness == 1
+
+
+@pytest.mark.parametrize("stray", [None, "1", 0.5, (1, 2)])
+def test_a_value_of_the_wrong_kind_refutes(stray):
+    law = psrn.UniformInteger(0, 1)
+    assert check(law, lambda bits: bits.take(1) and stray).distance.lower >= 0.5
+
+
+def test_a_rare_exception_refutes():
+    report = check({0: 1}, lambda bits: 0 // (1 - bits.chance("1e-9")))
+    assert isinstance(report.witness, Failure) and "ZeroDivisionError" in report.verdict
+
+
+def test_outside_randomness_gives_no_verdict():
+    report = check(DIE, lambda bits: psrn.Bits().below(3))
+    assert report.verdict.startswith("undecided") and report.distance == Interval(0, 1)
+
+
+@pytest.mark.parametrize("grid", ["1/4", "1/3", 5])
+def test_a_continuous_law_is_compared_on_cells(grid):
+    law = psrn.Uniform("-1/7", 9)
+    report = check(law, grid=grid, residual="1e-2")
+    assert not report.refuted and report.distance.upper <= 0.011
+    wrong = check(psrn.Uniform("-1/7", "9.1"), lambda bits: law.draw(rng=bits), grid=grid)
+    assert wrong.refuted and wrong.witness.width == Fraction(grid)
+
+
+def test_a_truncated_draw_passes_only_on_its_own_grid():
+    def sixteenths(bits):
+        return bits.take(4) / 16
+
+    assert check(psrn.Uniform(), sixteenths, grid="1/16").distance.upper < 1e-20
+    assert check(psrn.Uniform(), sixteenths, grid="1/32").refuted
+
+
+def test_an_atom_on_an_edge_does_not_refute():
+    assert check(psrn.Normal(1, 0), residual="1/2", seconds=1).refuted is False
+
+
+def test_the_report_prints_and_exports():
+    reports = []
+    report = check(DIE, lambda bits: bits.take(1) + bits.below(2), progress=reports.append)
+    assert reports[-1] is report
+    assert str(report).splitlines()[2].split() == [
+        "1",
+        "0.5",
+        "0.5",
+        "0.333333333333",
+        "too",
+        "likely",
+    ]
+    content = json.loads(report.to_json())
+    assert content["witness"] == "1" and content["trusted"]["primitives"] == ["below"]
+    assert Fraction(1, 6) in Interval(*content["distance"])
+
+
+@pytest.mark.parametrize(
+    ("arguments", "options", "error", "match"),
+    [
+        (({0: 0.1, 1: 0.9}, abs), {}, ValueError, "sum to 1"),
+        (({0: -1, 1: 2}, abs), {}, ValueError, "negative"),
+        (({0: math.nan}, abs), {}, ValueError, "probability"),
+        ((DIE,), {}, TypeError, "sampler"),
+        ((DIE, 3), {}, TypeError, "sampler"),
+        ((psrn.Normal, abs), {}, TypeError, "law"),
+        ((psrn.Normal(),), {"grid": 0}, ValueError, "grid"),
+        ((psrn.Normal(),), {"method": "table"}, ValueError, "audit"),
+        ((psrn.Normal(),), {"method": "polar"}, ValueError, "method"),
+        ((psrn.Normal(), abs), {"method": "karney"}, ValueError, "not both"),
+    ],
+)
+def test_bad_input_is_named(arguments, options, error, match):
+    with pytest.raises(error, match=match):
+        check(*arguments, **options)
