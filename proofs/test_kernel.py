@@ -9,6 +9,7 @@ import pytest
 from intervals import Interval, Real, pi
 from psrn import kernel
 from psrn.core.blocks import to_balls
+from psrn.core.recipe import Recipe
 from psrn.kernel.twin.table import ONE_BITS, ROUNDING_MARGIN
 
 N = 600
@@ -79,7 +80,7 @@ def test_reciprocal_holds_the_result():
     x = some_balls(3)
     x[2, :50] = abs(x[0, :50]) * np.linspace(0.2, 1.2, 50)
     operands = intervals_of(x)
-    kernel.active.reciprocal(x)
+    (x,) = Recipe(lambda v: [v[0] ** -1], 1).balls([x])
     pairs = [(1 / z, ball) for z, ball in zip(operands, intervals_of(x), strict=True) if ball]
     assert len(pairs) > N * 0.8 and all(truth in ball for truth, ball in pairs)
 

@@ -2,23 +2,16 @@
 #include "balls.h"
 
 /* Each caller passes constant `each` flags, so that the compiler makes a vector loop for each. */
-static inline __attribute__((always_inline)) void
+INLINE void
 affine_loop(double *restrict balls, const double *restrict loc, const double *restrict scale,
             Py_ssize_t n, int loc_each, int scale_each) {
     const Py_ssize_t locs = loc_each ? n : 1, scales = scale_each ? n : 1;
     for (Py_ssize_t i = 0; i < n; i++) {
         Py_ssize_t j = loc_each ? i : 0, k = scale_each ? i : 0;
-        double x = balls[i], x_low = balls[n + i], x_radius = balls[2 * n + i];
-        double a = loc[j], a_low = loc[locs + j], a_radius = loc[2 * locs + j];
-        double b = scale[k], b_low = scale[scales + k], b_radius = scale[2 * scales + k];
-        Pair product = two_product(b, x), sum = two_sum(a, product.high);
-        double left = b * x_low, right = b_low * x;
-        double sizes = fabs(product.low) + fabs(left) + fabs(right) + fabs(a_low) + fabs(sum.low);
-        double spread = (fabs(b) + fabs(b_low) + b_radius) * x_radius + b_radius * (fabs(x) + fabs(x_low));
-        double radius = a_radius + spread + fabs(b_low * x_low) + sizes * 0x1p-50 + UNDERFLOW_BOUND;
-        balls[i] = sum.high;
-        balls[n + i] = product.low + left + right + a_low + sum.low;
-        balls[2 * n + i] = radius * (1 + 0x1p-40);
+        Ball ball = fused((Ball){loc[j], loc[locs + j], loc[2 * locs + j]},
+                          (Ball){scale[k], scale[scales + k], scale[2 * scales + k]},
+                          (Ball){balls[i], balls[n + i], balls[2 * n + i]});
+        balls[i] = ball.high, balls[n + i] = ball.low, balls[2 * n + i] = ball.radius;
     }
 }
 
@@ -46,30 +39,6 @@ static PyObject *affine(PyObject *Py_UNUSED(module), PyObject *args) {
     return finish(&call, Py_NewRef(Py_None));
 }
 
-VECTORIZED static void reciprocal_loop(double *restrict high, double *restrict low,
-                                       double *restrict radius, Py_ssize_t n) {
-    for (Py_ssize_t i = 0; i < n; i++) {
-        Pair x = two_sum(high[i], low[i]);
-        double inverse = 1 / x.high, blur = radius[i] * fabs(inverse);
-        Pair product = two_product(inverse, x.high);
-        int usable = (blur < 0.25) & (fabs(x.high) > 0x1p-900) & (fabs(x.high) < 0x1p900);
-        high[i] = inverse;
-        low[i] = (1 - product.high - product.low - inverse * x.low) * inverse;
-        radius[i] = usable ? fabs(inverse) * (2 * blur + 0x1p-100) : NAN;
-    }
-}
-
-static PyObject *reciprocal(PyObject *Py_UNUSED(module), PyObject *balls_in) {
-    Call call = {0};
-    Py_ssize_t n = -1;
-    double *balls = borrow(&call, balls_in, 8, 3, &n, 1);
-    if (!require_ieee(&call)) return finish(&call, NULL);
-    Py_BEGIN_ALLOW_THREADS
-    reciprocal_loop(balls, balls + n, balls + 2 * n, n);
-    Py_END_ALLOW_THREADS
-    return finish(&call, Py_NewRef(Py_None));
-}
-
 static inline double reach_of(double low, double radius) {
     return (radius + fabs(low) * 0x1p-50) * (1 + 0x1p-40) + UNDERFLOW_BOUND;
 }
@@ -93,7 +62,7 @@ static inline float to_single(double value, double outward, int down) {
 }
 
 /* The gap between the roundings of a ball's ends. It is +0 just when they are equal and finite. */
-static inline __attribute__((always_inline)) double
+INLINE double
 round_ball(double high, double low, double radius, void *out, Py_ssize_t i, int single, int down) {
     double reach = reach_of(low, radius), below = low - reach, above = low + reach;
     if (single) {
@@ -105,7 +74,7 @@ round_ball(double high, double low, double radius, void *out, Py_ssize_t i, int 
 }
 
 /* Undecided balls are rare, so the vector loop only finds out whether there is one. */
-static inline __attribute__((always_inline)) void
+INLINE void
 round_loop(const double *restrict high, const double *restrict low, const double *restrict radius,
            Py_ssize_t n, void *restrict out, int single, int down, uint8_t *undecided) {
     uint64_t any = 0;
@@ -158,7 +127,6 @@ static PyObject *round_(PyObject *Py_UNUSED(module), PyObject *args) {
 
 PyMethodDef ball_methods[] = {
     {"affine", affine, METH_VARARGS, NULL},
-    {"reciprocal", reciprocal, METH_O, NULL},
     {"round", round_, METH_VARARGS, NULL},
     {NULL},
 };

@@ -21,6 +21,8 @@ _Static_assert((-1 >> 1) == -1, "a right shift must round down");
 #define VECTORIZED
 #endif
 
+#define INLINE static inline __attribute__((always_inline))
+
 /* The buffers of one call. After a failure `borrow` returns NULL, with the error set. */
 typedef struct {
     Py_buffer views[8];
@@ -60,6 +62,6 @@ static inline uint64_t to_bits(double value) {
 }
 
 /* Each source file lists its entry points, and module.c gathers the lists. */
-extern PyMethodDef table_methods[], ball_methods[], choice_methods[];
+extern PyMethodDef table_methods[], ball_methods[], formula_methods[], choice_methods[];
 
 #endif

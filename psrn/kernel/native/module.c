@@ -62,7 +62,7 @@ PyObject *flagged(uint8_t *flags, Py_ssize_t count) {
 static struct PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "_native"};
 
 PyMODINIT_FUNC PyInit__native(void) {
-    PyMethodDef *lists[] = {table_methods, ball_methods, choice_methods};
+    PyMethodDef *lists[] = {table_methods, ball_methods, formula_methods, choice_methods};
     PyObject *module = PyModule_Create(&definition);
     for (size_t i = 0; module && i < sizeof lists / sizeof *lists; i++)
         if (PyModule_AddFunctions(module, lists[i])) Py_CLEAR(module);

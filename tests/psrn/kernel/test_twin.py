@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 from psrn import Bits, Normal, kernel
+from psrn.core.compiling import _known
 from psrn.kernel import twin
+from psrn.kernel.twin.formulas import CODES
 from psrn.table.sampler import Layout, Table
 
 native = pytest.importorskip("psrn.kernel._native")
@@ -63,11 +65,22 @@ def test_balls():
     for a in loc, loc[:, :1].copy():
         for b in scale, scale[:, :1].copy():
             agree("affine", balls, a, b)
-    agree("reciprocal", balls)
     for dtype in np.float64, np.float32:
         for down in False, True:
             undecided, _ = agree("round", balls, np.zeros(n, dtype), down)
             assert 0 < len(undecided) < n
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.parametrize("name", CODES[3:])
+def test_formulas(name):
+    rng, n = np.random.default_rng(1), 3001
+    arguments = np.array([rough_balls(rng, n) for _ in range(3)])
+    arguments[0, 0, ::2] = rng.integers(-9, 600, n // 2 + 1)
+    loads = [("argument", 0, 0, 0, 0), ("argument", 1, 1, 0, 0), ("constant", 2, 4, 0, 0)]
+    steps = [*loads, (name, 3, 0, 1, 2), ("output", 3, 0, 0, 0)]
+    code = np.array([(CODES.index(step[0]), *step[1:]) for step in steps], np.int32)
+    agree("evaluate", code, _known(), arguments[2], arguments, np.zeros((1, 3, n)))
 
 
 def test_a_whole_batch_is_the_same_on_either(monkeypatch):
@@ -99,6 +112,18 @@ def test_malformed_arguments_are_refused():
         rows = table.rows.copy()
         rows[-1, column] = value
         calls.append((native.select, rows, 20, words, cells))
+    balls = np.zeros((1, 3, 4))
+    for step in (
+        [99, 0, 0, 0, 0],
+        [0, 0, 1, 0, 0],
+        [0, 7, 0, 0, 0],
+        [2, 0, -1, 0, 0],
+        [3, 1, 1, 0, 0],
+        [3, 1, 2, 0, 0],
+    ):
+        calls.append(
+            (native.evaluate, np.array([step], np.int32), _known(), balls[0], balls, balls)
+        )
     for function, *arguments in calls:
         with pytest.raises(ValueError):
             function(*arguments)
