@@ -88,6 +88,12 @@ def noise(
         f"Not protected: {unprotected}, blank cells and the number of rows.",
         err=True,
     )
+    if column.total_line:
+        click.echo(
+            f"Warning: line {column.total_line} is labelled as a total. A person moves it as well "
+            "as their own row, and --sensitivity must count both.",
+            err=True,
+        )
     if seed is not None:
         click.echo("Warning: anyone who knows or guesses --seed can remove the noise.", err=True)
 

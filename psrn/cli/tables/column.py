@@ -1,6 +1,7 @@
 """Streaming a table, with new numbers in one column and every other byte as it was."""
 
 import itertools
+import re
 from collections.abc import Callable, Collection, Iterator
 from fractions import Fraction
 from typing import IO, NamedTuple
@@ -13,6 +14,7 @@ from psrn.cli.tables.text import Text
 Change = Callable[[list[Fraction]], list[float]]
 
 _BATCH = 1 << 14
+_TOTAL = re.compile(r"\W*(grand |sub-?)?(totals?|totale|totaal|sum|summe|gesamt)\W*", re.IGNORECASE)
 
 
 class Options(NamedTuple):
@@ -39,6 +41,7 @@ class Column:
         self._format = NumberFormat(mark, stated=options.decimal is not None)
         self.lines_above = sum(bool(line.strip()) for line in self._above)
         self.changed = 0
+        self.total_line: int | None = None  # the first whose label says that it sums others
 
     def rewrite(self, change: Change, out: IO[bytes]) -> None:
         """Write the table, with `change` applied to the column's numbers, a batch at a time."""
@@ -70,14 +73,16 @@ class Column:
             if expected == 1 and self._separator == ",":
                 advice = "if its comma marks decimals, give --decimal comma"
             raise ValueError(
-                f"line {row.line} has {len(row.cells)} cells where the header has {expected}, so "
-                f"it is unclear which one is {self._name!r}; {advice}"
+                f"line {row.line} has {'more' if len(row.cells) > expected else 'fewer'} cells "
+                f"than the header, so it is unclear which one is {self._name!r}; {advice}"
             )
         if column >= len(row.cells):
             return None
         text, row.cells[column] = content(row.cells[column]), ""
         if not text or text in self._options.missing:
             return None
+        if self.total_line is None and _TOTAL.fullmatch(next(filter(None, row.cells), "")):
+            self.total_line = row.line
         try:
             value = self._format.read(text)
             if self._options.integer and value.denominator != 1:

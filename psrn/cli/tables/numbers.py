@@ -7,6 +7,7 @@ from fractions import Fraction
 _NAMES = {".": "point", ",": "comma"}
 _SPACES = " \u00a0\u2009\u202f\udca0'’\udc92"  # between groups of digits; two are undecoded bytes
 _MISSING = {"na", "n/a", "#n/a", "nan", "null", "none", "nil", "-", "–", "—", ".", "?", "\\n"}
+_FULL_WIDTH = {0xFF00 + n: 0x20 + n for n in range(1, 95)}  # NFKC would also turn 10² into 102
 _MOST_DIGITS = 300
 
 
@@ -26,6 +27,7 @@ class NumberFormat:
 
     def read(self, text: str) -> Fraction:
         """The exact value of a cell's text, or a ValueError that says what is wrong with it."""
+        text = text if text.isascii() else text.translate(_FULL_WIDTH)
         match = self._pattern.fullmatch(text)
         if match is None:
             raise ValueError(self._fault(text))
@@ -51,6 +53,8 @@ class NumberFormat:
             )
         if text.casefold() in _MISSING:
             return "marks a missing value; leave it blank, or give its text as --missing"
+        if text.startswith(("#", "=")):
+            return "is a spreadsheet's error or formula, not a number"
         if re.search(r"\d", text):
             return "is not a plain number; remove any unit, currency sign, bracket or other text"
         return "is not a number"

@@ -45,8 +45,8 @@ class Text:
     def lines(self) -> Iterator[str]:
         try:
             while line := self._file.readline(LONGEST_ROW):
-                if len(line) == LONGEST_ROW or "\0" in line:
-                    raise ValueError("the file is not CSV text; if it is, give its --encoding")
+                if len(line) == LONGEST_ROW:
+                    raise ValueError("a line has more than 2**24 characters, which is the limit")
                 yield line
         except UnicodeError:  # its own message shows bytes of the file
             raise ValueError(

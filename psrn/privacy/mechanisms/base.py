@@ -30,7 +30,7 @@ class PrivacyWarning(UserWarning):
 def secret_bits(rng: Rng) -> Bits:
     """The source that `rng` stands for, with a warning if someone could repeat it."""
     bits = as_bits(rng)
-    if not bits._unseeded:
+    if not getattr(bits, "_unseeded", False):  # the verifier's source has no key at all
         warnings.warn(
             "this rng is not keyed by the operating system, and anyone who can repeat it can "
             "remove the noise; leave rng out, except in tests",

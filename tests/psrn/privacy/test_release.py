@@ -1,0 +1,284 @@
+import copy
+import math
+import os
+import pickle
+import traceback
+import warnings
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+import psrn
+from psrn import privacy
+from tests.support import assert_fits
+
+pytestmark = pytest.mark.filterwarnings("ignore::psrn.privacy.PrivacyWarning")
+
+LAPLACE = privacy.Laplace(epsilon=1, sensitivity=1)
+GAUSSIAN = privacy.Gaussian(sigma=3, sensitivity=1)
+WHOLE = privacy.DiscreteLaplace(epsilon=1, sensitivity=1)
+WHOLE_GAUSSIAN = privacy.DiscreteGaussian(sigma=2, sensitivity=1)
+MAIN = [LAPLACE, GAUSSIAN, WHOLE, WHOLE_GAUSSIAN]
+
+
+def off_grid(values):
+    return np.mean(np.ldexp(values, 53) % 1 != 0)
+
+
+def test_the_low_bits_attack_succeeds_on_numpy_and_fails_on_us():
+    n = 200_000
+    noise = np.random.default_rng(1).laplace(size=n)
+    assert off_grid(0 + noise) > 0.2 and off_grid(1 + noise) == 0  # such an output proves a 0
+    zero, one = (off_grid(LAPLACE.release(np.full(n, x), rng=x)) for x in (0, 1))
+    assert zero == pytest.approx(0.27179, abs=0.004) and one == pytest.approx(0.12676, abs=0.003)
+    assert zero / one < math.e
+    singles = [LAPLACE.release(1.0, rng=seed) for seed in range(500)]
+    assert off_grid(singles) == pytest.approx(0.12676, abs=0.06)
+
+
+def test_integers_never_wrap_round():
+    top = 2**63 - 1
+    assert type(WHOLE.release(np.int64(top))) is int
+    released = WHOLE.release(np.full(50_000, top), rng=1)
+    assert released.dtype == object and min(released) > top - 30
+    assert np.mean(released > top) == pytest.approx(0.26894, abs=0.008)
+    assert max(WHOLE.release(np.full(200, -top - 1), rng=1)) < -top + 30
+    assert min(WHOLE.release(np.zeros(200, np.uint8), rng=1)) < 0
+    assert min(WHOLE.release(np.full(200, 2**64 - 1, np.uint64), rng=1)) > 2**64 - 30
+    wide = privacy.DiscreteLaplace(epsilon="1e-30", sensitivity=1).release(
+        np.zeros(400, int), rng=1
+    )
+    assert_fits(wide / 10**30, stats.laplace)
+    assert 150 < sum(wide % 2) < 250
+
+
+def test_the_type_of_an_array_follows_from_the_released_values_alone():
+    types = set()
+    for seed in range(20):
+        for value in 2**63 - 1, 2**63:
+            released = WHOLE.release(np.array([value], object), rng=seed)
+            assert (released.dtype == np.int64) == (int(released[0]) < 2**63)
+            types.add((value, released.dtype))
+    assert len(types) == 4
+
+
+def test_a_narrow_input_type_does_not_swallow_the_noise():
+    mechanism = privacy.Laplace(epsilon=1000, sensitivity=1)
+    released = mechanism.release(np.full(10_000, 0.9, np.float32), rng=1)
+    assert released.dtype == np.float64
+    assert_fits(released, stats.laplace(0.9, 1e-3))
+    assert mechanism.release(np.float32(0.9), rng=1) == pytest.approx(0.9, abs=0.02)
+
+
+def test_the_laws_of_the_noise():
+    values = np.arange(40_000)
+    k = np.arange(-40, 41)
+    weights = np.exp(-(k**2) / 8)
+    references = (
+        stats.laplace,
+        stats.norm(0, 3),
+        stats.dlaplace(1),
+        stats.rv_discrete(values=(k, weights / weights.sum())),
+    )
+    for mechanism, reference in zip(MAIN, references, strict=True):
+        assert_fits(mechanism.release(values, rng=1) - values, reference)
+        bits = psrn.Bits(2)
+        assert_fits([mechanism.release(7, rng=bits) - 7 for _ in range(600)], reference)
+
+
+@pytest.mark.parametrize("count", [1, 5, 150])
+@pytest.mark.parametrize(
+    "value", [0.1, -3, 2**53 + 1, 2**70 + 2**17, Fraction(1, 3), Decimal("0.1"), 1e308, 5e-324]
+)
+def test_the_exact_sum_is_rounded_once(value, count):
+    for mechanism, law in (LAPLACE, psrn.Laplace()), (GAUSSIAN, psrn.Normal(0, 3)):
+        expected = [float(value + draw) for draw in law.draw(count, rng=5)]
+        assert mechanism.release([value] * count, rng=5) == expected
+        assert mechanism.release(np.array([value] * count), rng=5).tolist() == expected
+
+
+@pytest.mark.parametrize("mechanism", MAIN, ids=repr)
+def test_how_values_are_held_never_shows(mechanism):
+    values = list(range(120))
+    expected = mechanism.release(values, rng=3)
+    for dtype in "i1", "u2", ">i8", "u8", "f2", "f4", "f8", np.longdouble, object, str:
+        assert mechanism.release(np.array(values, dtype), rng=3).tolist() == expected
+    assert mechanism.release([10**400, *values[1:]], rng=3)[1:] == expected[1:]
+
+
+def test_mixed_types_are_not_rounded_to_a_common_one():
+    quiet = privacy.DiscreteLaplace(epsilon=1000, sensitivity=1)
+    assert quiet.release([2**53 + 1, 1.0], rng=1) == [2**53 + 1, 1]
+    frame = pd.DataFrame({"a": [2**53 + 1], "b": [1.0]})
+    assert quiet.release(frame, rng=1).to_numpy().tolist() == [[2**53 + 1, 1]]
+
+
+@pytest.mark.parametrize("mechanism", MAIN, ids=repr)
+def test_containers(mechanism):
+    scalar = int if "Discrete" in repr(mechanism) else float
+    for value in 3, True, np.True_, np.float32(3), np.array(3), "3", Fraction(3), Decimal(3):
+        assert type(mechanism.release(value)) is scalar
+    assert mechanism.release([]) == [] and mechanism.release(np.zeros((0, 2))).shape == (0, 2)
+    assert np.shape(mechanism.release([[1, 2, 3], (4, 5, 6)])) == (2, 3)
+    assert list(mechanism.release({"b": 1, "a": 2})) == ["b", "a"]
+    grid = (np.arange(24) * 1000).reshape(2, 3, 4).T
+    grid.flags.writeable = False
+    assert abs(mechanism.release(grid, rng=1) - grid).max() < 30
+    assert mechanism.release(np.ones(3, bool)).dtype == scalar
+
+    series = pd.Series([1000, 2000], ["x", "y"], "Int64", name="count")
+    released = mechanism.release(series, rng=1)
+    assert released.name == "count" and released.index.equals(series.index)
+    frame = pd.DataFrame({"a": series, "b": [3000.0, 4000.0]})
+    released = mechanism.release(frame, rng=1)
+    assert released.columns.equals(frame.columns) and released.index.equals(frame.index)
+    assert abs(released - frame).max(axis=None) < 30
+
+
+def test_overflow_is_silent():
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        for count in 1, 200:
+            assert LAPLACE.release([-(10**400)] * count) == [-math.inf] * count
+            assert LAPLACE.release(np.full(count, 1.7e308)).max() == 1.7e308
+
+
+INVALID = [
+    [987654, math.nan],
+    [math.inf, 987654],
+    [None],
+    ["987654 kg"],
+    ["1e987654321"],
+    [[987654], [1, 2]],
+    [987654j],
+    np.array([987654, np.nan], np.longdouble),
+    pd.Series([987654, None], dtype="Int64"),
+    {987654},
+]
+
+
+@pytest.mark.parametrize("mechanism", [LAPLACE, WHOLE], ids=repr)
+def test_all_invalid_values_get_one_message_that_shows_none(mechanism):
+    messages = set()
+    for values in INVALID:
+        with pytest.raises(ValueError) as caught:
+            mechanism.release(values)
+        assert caught.value.__context__ is None
+        messages.add("".join(traceback.format_exception_only(caught.value)))
+    assert len(messages) == 1 and "987654" not in messages.pop()
+
+
+def test_other_refusals():
+    for values in 0.5, [1, "1/3"], np.array([1, 2.5]):
+        with pytest.raises(ValueError, match="^values must be integers;[a-zA-Z ]*$"):
+            WHOLE.release(values)
+    for dtype in complex, "m8[s]":
+        with pytest.raises(TypeError, match="real numbers"):
+            LAPLACE.release(np.zeros(2, dtype))
+    with pytest.raises(ValueError, match="masked"):
+        LAPLACE.release(np.ma.array([1, 2], mask=[0, 1]))
+
+
+def test_copies_and_forks_never_repeat_noise():
+    before = pickle.dumps(GAUSSIAN)
+    mechanisms = [
+        GAUSSIAN,
+        copy.copy(GAUSSIAN),
+        copy.deepcopy(GAUSSIAN),
+        *map(pickle.loads, [before] * 2),
+    ]
+    outputs = {mechanism.release(0) for mechanism in mechanisms}
+    assert pickle.dumps(GAUSSIAN) == before and {m.scale for m in mechanisms} == {3}
+    for _ in range(3):
+        reader, writer = os.pipe()
+        if (child := os.fork()) == 0:
+            try:
+                os.write(writer, repr(GAUSSIAN.release(0)).encode())
+            finally:
+                os._exit(0)
+        os.close(writer)
+        with open(reader) as pipe:
+            outputs.add(float(pipe.read()))
+        os.waitpid(child, 0)
+    assert len(outputs) == 8
+
+
+def test_only_a_repeatable_source_warns():
+    for rng in 1, psrn.Bits(1), np.random.default_rng():
+        with pytest.warns(privacy.PrivacyWarning, match="remove the noise") as caught:
+            LAPLACE.release(0, rng=rng)
+        assert caught[0].filename == __file__
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        LAPLACE.release(0, rng=psrn.Bits())
+
+
+def test_a_mechanism_is_immutable():
+    with pytest.raises(AttributeError, match="immutable"):
+        LAPLACE.scale = 0
+    with pytest.raises(AttributeError, match="immutable"):
+        del LAPLACE.epsilon
+    assert repr(LAPLACE) == "Laplace(epsilon=1, sensitivity=1)"
+
+
+def stepped_cdf(epsilon, gamma, delta=0):
+    """The CDF from the density that the docstrings state, with the cut of Awan and Slavković."""
+    knots = np.sort([*np.arange(60), *(np.arange(60) + gamma)])
+    heights = np.exp(-epsilon * np.floor((knots[1:] + knots[:-1]) / 2 + 1 - gamma))
+    inside = np.cumsum([0, *(heights * np.diff(knots))])
+    b = math.exp(-epsilon)
+    kept = inside[-1] * (1 - 2 * delta * b / (1 - b + 2 * delta * b))
+    return lambda x: 0.5 + np.sign(x) * np.interp(abs(x), knots, inside) / kept / 2
+
+
+@pytest.mark.parametrize(
+    ("kind", "arguments", "cdf"),
+    [
+        (privacy.Staircase, {"epsilon": 2}, stepped_cdf(2, 1 / (1 + math.e))),
+        (privacy.Staircase, {"epsilon": 1, "gamma": 1}, stepped_cdf(1, 1)),
+        (privacy.Tulap, {"epsilon": 1}, stepped_cdf(1, 0.5)),
+        (privacy.Tulap, {"epsilon": 1, "delta": 0.1}, stepped_cdf(1, 0.5, 0.1)),
+        (privacy.Tulap, {"epsilon": 0, "delta": 0.1}, stats.uniform(-5, 10).cdf),
+    ],
+)
+def test_stepped_noise(kind, arguments, cdf):
+    mechanism, bits = kind(sensitivity=3, **arguments), psrn.Bits(1)
+    assert_fits([(mechanism.release(10, rng=bits) - 10) / 3 for _ in range(500)], cdf)
+    for alpha in 0.9, 0.5, 0.2, 0.01:
+        assert 2 * cdf(-mechanism.accuracy(alpha) / 3) == pytest.approx(alpha)
+    with pytest.raises(ValueError, match="single value"):
+        mechanism.release([1, 2])
+
+
+numbers = st.floats(allow_nan=False, allow_infinity=False)
+
+
+@given(
+    st.lists(numbers) | st.lists(st.integers(-(2**63), 2**63)) | st.lists(st.fractions() | numbers),
+    st.lists(
+        st.fractions() | numbers | st.sampled_from([10**400, -(10**400)]), min_size=2, max_size=2
+    ),
+)
+def test_clamped_sum(values, ends):
+    lower, upper = sorted(map(Fraction, ends))
+    expected = sum(min(max(Fraction(x), lower), upper) for x in values)
+    assert privacy.clamped_sum(values, lower, upper) == expected
+
+
+def test_a_float_sum_exceeds_its_sensitivity_and_ours_does_not():
+    lower, upper = 1.0, 1 + 2.0**-52
+    before, after = [upper, lower, lower], [upper, upper, lower]
+    assert np.sum(after) - np.sum(before) > upper - lower
+    sums = [privacy.clamped_sum(np.array(x), lower, upper) for x in (before, after)]
+    assert sums[1] - sums[0] == upper - lower
+    assert privacy.clamped_sum(np.array([0.1, 0.3]), 0, "0.1") == Fraction(2, 10)
+    assert privacy.clamped_sum(np.array([200, 255], np.uint8), -1, 1000) == 455
+    assert privacy.clamped_sum(np.array([True, True, False]), -(10**30), 10**30) == 2
+    with pytest.raises(ValueError, match="upper"):
+        privacy.clamped_sum([1], 1, 0)
