@@ -11,8 +11,7 @@ from psrn import privacy
 
 COUNT = 10**6
 SINGLES = 1000
-TIMED = 5000
-BATCH = 1000
+TIMED = 10_000
 
 MECHANISMS = {
     "Laplace": privacy.Laplace(epsilon=1, sensitivity=1),
@@ -67,25 +66,22 @@ def singles(name):
     figure(f"{name}, one value", mine / theirs, f"x peer ({mine:.3g} µs / {theirs:.3g} µs)", 1)
 
 
-def leak(name, size):
-    """Spearman's correlation between a call's time and the size of its first value's noise."""
+def leak(name):
+    """How far the time of releasing a single 0 follows the size of its noise."""
     release = MECHANISMS[name].release
-    zeros = 0 if size == 1 else np.zeros(size, int)
-    release(zeros)
+    release(0)
     times, sizes = [], []
     for _ in range(TIMED):
-        start = time.perf_counter_ns()
-        noise = release(zeros)
-        times.append(time.perf_counter_ns() - start)
-        sizes.append(abs(np.ravel(noise)[0]))
+        start = time.thread_time_ns()
+        noise = release(0)
+        times.append(time.thread_time_ns() - start)
+        sizes.append(abs(noise))
     correlation = stats.spearmanr(times, sizes).statistic
-    figure(f"{name}, time against |noise|, {size} at a call", correlation, "rank correlation")
+    figure(f"{name}, time against |noise|", correlation, "rank correlation")
 
 
 def run():
     for name in MECHANISMS:
         batches(name)
         singles(name)
-    for size in 1, BATCH:
-        for name in MECHANISMS:
-            leak(name, size)
+        leak(name)

@@ -71,7 +71,7 @@ def test_the_tight_formula_fails_for_two_coordinates():
     tight = privacy.DiscreteGaussian(sigma=2, sensitivity=5, one_coordinate=True)
     weights = np.exp(-(K**2) / 8)
     p, q = (plane(weights / weights.sum(), shift) for shift in [(0, 0), (3, 4)])
-    assert hockey_stick(p, q, 5) > 1.02 * tight.delta_at(5)
+    assert hockey_stick(p, q, 5.75) > 1.08 * tight.delta_at(5.75)
 
 
 def test_continuous_curves_understate_the_loss_of_discrete_noise():

@@ -4,6 +4,7 @@ No error here shows a value or its place. How values are held inside depends on 
 sizes, so nothing that is returned may follow from that: see `Input.wrap`.
 """
 
+import contextlib
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
@@ -13,8 +14,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from intervals import exact
-
-INT64 = np.iinfo(np.int64)
 
 
 class Input(NamedTuple):
@@ -90,12 +89,12 @@ def read_integers(values: Any) -> Input:
 def _finite(flat: NDArray[Any]) -> NDArray[Any] | None:
     """None if a value is invalid. The caller raises, so that no exception carries the value."""
     if flat.dtype.kind == "O":
-        items = flat.tolist()
-        types = set(map(type, items))
+        types = set(map(type, flat))
         if types <= {float, np.float64}:
             flat = flat.astype(np.float64)
-        elif types <= {int, np.int64, bool} and INT64.min <= min(items) <= max(items) <= INT64.max:
-            flat = flat.astype(np.int64)
+        elif types <= {int, np.int64, bool}:
+            with contextlib.suppress(OverflowError):
+                flat = flat.astype(np.int64)
     if flat.dtype.kind in "biu":
         return flat
     if flat.dtype.kind == "f" and flat.itemsize <= 8:
