@@ -15,7 +15,7 @@ from bernoulli import Bits
 from intervals import Number, Real, exp, lgamma, log
 from intervals.reals.real import ONE, ZERO
 from psrn.core.blocks import Block
-from psrn.core.parameters import integer, nonnegative, positive
+from psrn.core.parameters import integer, nonnegative, positive, real
 from psrn.core.vector import IntegerVector, Numbers, Stored, batch_sizes, total, vector
 from psrn.laws.discrete.binomial import binomial
 from psrn.laws.discrete.hypergeometric import hypergeometric
@@ -38,7 +38,7 @@ class _Counts(IntegerVector):
 
     def pmf(self, counts: Numbers) -> Real:
         """P(X = counts)."""
-        given = vector(counts, "counts", length=self.dimension)
+        given = vector(counts, "counts", real, self.dimension)
         whole = [math.floor(x) for x in given]
         possible = whole == list(given) and min(whole) >= 0 and sum(whole) == self.n
         return self._mass(whole) if possible else ZERO

@@ -41,6 +41,9 @@ class _Cell(NamedTuple):
         return [_Cell((*before, 2 * start + half, *after), digits) for half in (0, 1)]
 
 
+_Judged = list[tuple[_Cell, bool | None]]
+
+
 class Region(Vector):
     """The uniform law on the part of a box where a condition holds.
 
@@ -94,21 +97,22 @@ class Region(Vector):
         return None if verdict is None else bool(verdict)
 
     @cached_property
-    def _paving(self) -> list[tuple[_Cell, bool | None]]:
+    def _paving(self) -> _Judged:
         """Cells of equal size that cover the region, each with its verdict."""
         whole = _Cell((0,) * self.dimension, (0,) * self.dimension)
-        cells = [(whole, verdict)] if (verdict := self._verdict(whole)) is not False else []
+        cells = self._possible([(whole, None)])
         for split in range(_MOST_SPLITS * self.dimension):
             unsure = sum(verdict is None for _, verdict in cells)
             if 2 * len(cells) > _MOST_CELLS or 4 * unsure <= len(cells):
                 break
-            halves = [
-                (half, verdict or self._verdict(half))
-                for cell, verdict in cells
-                for half in cell.halves(split % self.dimension)
-            ]
-            cells = [(cell, verdict) for cell, verdict in halves if verdict is not False]
+            axis = split % self.dimension
+            cells = self._possible([(half, v) for cell, v in cells for half in cell.halves(axis)])
         return cells
+
+    def _possible(self, cells: _Judged) -> _Judged:
+        """Judge the cells that are not known to be inside, and drop those that are outside."""
+        judged = [(cell, verdict or self._verdict(cell)) for cell, verdict in cells]
+        return [(cell, verdict) for cell, verdict in judged if verdict is not False]
 
     def _draw(self, bits: Bits) -> tuple[Real, ...]:
         for _ in range(self.attempts):

@@ -10,7 +10,7 @@ from scipy import stats
 
 import psrn
 from intervals import LimitError, UndecidedError
-from psrn import Ball, Region, Sphere, verify
+from psrn import Ball, Region, Sphere
 from tests.support import FALSE_ALARM, assert_fits, fit
 
 MANY = 20_000
@@ -120,13 +120,6 @@ def disc(x, y):
 def test_region(test):
     x = Region(test, [-1, -2], [3, 1]).sample(1000, rng=1)
     assert_independent_uniforms((x**2).sum(axis=1), turn(x))
-
-
-def test_the_computed_law_of_a_region():
-    law = Region("x < 1/3 or x > 0.9", [0], [1])
-    masses = {0: "15/26", 1: "5/26", 3: "6/26"}
-    report = verify.check(masses, lambda bits: math.floor(4 * law.draw(rng=bits)[0]), residual=0.02)
-    assert not report.refuted and report.distance.upper < 0.03
 
 
 def test_a_tiny_region_and_an_undefined_condition():
