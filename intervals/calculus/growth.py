@@ -312,6 +312,10 @@ class _Algebra:
         excess = _constant(Span.of(Fraction(9189, 10000), Fraction(10023, 10000)))
         return _add(_subtract(main, x), excess)
 
+    def rule_lgamma_gap(self, gap: Terms, x: Terms) -> Terms | None:
+        end, start = self.rule_lgamma(_add(x, gap)), self.rule_lgamma(x)
+        return None if end is None or start is None else _subtract(end, start)
+
     def rule_gamma(self, x: Terms) -> Terms | None:
         logarithm = self.rule_lgamma(x)
         return None if logarithm is None else self.rule_exp(logarithm)

@@ -143,6 +143,14 @@ def _valley(x: Span, function: Callable[[Ball], Ball], least: Fraction) -> Span:
     return Span(Span.of(least).lower, ends.upper)
 
 
+def _between_ends(operation: Operation, *operands: Span) -> Span:
+    """The image under an operation that is monotone, one way or the other, in its last operand."""
+    *parameters, x = operands
+    fixed = [parameter.ball() for parameter in parameters]
+    low, high = operation.ball(*fixed, x.lower), operation.ball(*fixed, x.upper)
+    return Span.around(low, low).hull(Span.around(high, high))
+
+
 _RULES: dict[str, Callable[..., Span]] = {
     "add": Span.__add__,
     "subtract": Span.__sub__,
@@ -169,6 +177,8 @@ def image(operation: Operation, *operands: Span) -> Span | None:
             return None
     if rule := _RULES.get(operation.name):
         return rule(*others, last)
+    if operation.name in ("lgamma_gap", "power_sum"):
+        return _between_ends(operation, *operands)
     widest = Span.between(operation.image)
     if not all(other.is_finite for other in others):
         return widest

@@ -10,6 +10,7 @@ from intervals.reals.balls import Ball
 from intervals.reals.declaring import Unary, unary
 from intervals.reals.elementary import exp, pi, sqrt
 from intervals.reals.operation import Operation
+from intervals.reals.polygamma import hurwitz
 from intervals.reals.real import Real
 from intervals.reals.refinement import Kind
 
@@ -87,7 +88,7 @@ def _zeta(s: Ball, a: Ball) -> Ball:
     if not (s > 1 and a > 0):
         return (0 * s).log()
     if a.rel_accuracy_bits() > 20:
-        return s.zeta(a)
+        return hurwitz(s, a)
     # Arb is slow on a wide ball. The sum exceeds its integral by half to all of its first term.
     low, high = a.lower(), a.upper()
     return (low**-s * (low / (s - 1) + 1)).union(high**-s * (high / (s - 1) + 0.5))

@@ -14,7 +14,8 @@ from psrn.laws.discrete.binomial import binomial
 from psrn.laws.discrete.numbers import Value, near, plain, quotient
 from psrn.laws.discrete.terms import Factor, Term, TermLaw, over_factorial, rising
 
-_FEW_DRAWS = 64
+_FEW_DRAWS = 400
+_CAUTION = 3  # standard deviations
 _EXACT_DRAWS = 16
 _MOST_DRAWS = 2000  # for a mass of Wallenius's law, an alternating sum of up to so many terms
 
@@ -89,11 +90,14 @@ def wallenius(bits: Bits, good: int, bad: int, draws: int, odds: Value) -> int:
     A good ball's clock has rate `odds`, and a bad one's rate 1. See proofs/wallenius.md.
     """
     found, bounded = 0, False
-    time: Value = quotient(draws, good * odds + bad) if draws else 0
+    time: Value = 0
     while draws > _FEW_DRAWS or (bounded and draws):
         if not good or not bad or draws == good + bad:
             return found + min(draws, good)
-        # With `bounded`, every ball that is left rings within 2 * time.
+        if bounded:  # every ball that is left rings within `time`
+            time = quotient(time, 2)
+        else:  # most likely, a few too few will ring
+            time = quotient(draws - _CAUTION * math.isqrt(draws), good * odds + bad)
         early_good, early_bad = (
             binomial(bits, count, 1 / (1 + exp(-span)) if bounded else -expm1(-span))
             for count, span in ((good, odds * time), (bad, time))
@@ -103,16 +107,20 @@ def wallenius(bits: Bits, good: int, bad: int, draws: int, odds: Value) -> int:
         else:
             found, good, bad = found + early_good, good - early_good, bad - early_bad
             draws -= early_good + early_bad
-        if bounded:
-            time = quotient(time, 2)
-        elif draws:
-            time = quotient(draws, good * odds + bad)
+    top, bottom = (odds, 1) if isinstance(odds, Real) else odds.as_integer_ratio()
     for _ in range(draws):
-        if good and (not bad or bits.chance(quotient(good * odds, good * odds + bad))):
+        if good and (not bad or _takes(bits, top * good, bottom * bad)):
             found, good = found + 1, good - 1
         else:
             bad -= 1
     return found
+
+
+def _takes(bits: Bits, weight: Value, other: int) -> bool:
+    """True with probability weight / (weight + other)."""
+    if isinstance(weight, int):
+        return bits.chance(weight, weight + other)
+    return bits.chance(weight / (weight + other))
 
 
 class WalleniusHypergeometric(Discrete):
@@ -132,7 +140,7 @@ class WalleniusHypergeometric(Discrete):
         return wallenius(bits, self.good, self.bad, self.draws, plain(self.odds))
 
     def _inverts(self, count: int) -> bool:
-        return self.draws <= 500 and count >= 100 * self.draws
+        return self.draws <= 500 and count >= 50 * self.draws
 
     def _mass(self, k: int) -> Real:
         """Wallenius's integral, with one factor expanded by the binomial theorem."""

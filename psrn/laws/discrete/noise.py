@@ -101,12 +101,13 @@ class DiscreteGaussian(Discrete):
         peak, variance = plain(self.mu + Fraction(1, 2)), plain(self.sigma_squared)
         return Staircase(self._relative, (None, None), peak, variance)
 
-    def _weight_up_to(self, gap: int | None) -> Real:
-        return sum_exp(partial(self._log_relative, self._staircase.centre), None, gap)
+    def _weight_up_to(self, anchor: int, gap: int | None) -> Real:
+        """The masses up to anchor + gap, over the mass at the anchor."""
+        return sum_exp(partial(self._log_relative, anchor), None, gap)
 
     @cached_property
     def _total(self) -> Real:
-        return self._weight_up_to(None)
+        return self._weight_up_to(self._staircase.centre, None)
 
     def _mass(self, k: int) -> Real:
         return self._relative(self._staircase.centre, k)[0] / self._total
@@ -114,11 +115,16 @@ class DiscreteGaussian(Discrete):
     def _cdf(self, k: int) -> Real:
         if self.mu.rational == k + Fraction(1, 2):
             return Real(Fraction(1, 2))
-        return self._weight_up_to(k - self._staircase.centre) / self._total
+        anchor = min(k, self._staircase.centre)
+        return self._weight_up_to(anchor, k - anchor) * self._mass(anchor)
 
     def _guess(self, level: Real) -> tuple[int, int]:
         return normal_guess(self._staircase.centre, self.sigma_squared, level), 1
 
     @cached_property
     def _target(self) -> Target | None:
-        return self._target_of(lambda k: exp((k - self.mu) ** 2 / (-2 * self.sigma_squared)))
+        # The greatest weight is about 1, however narrow the law is.
+        least = (self._staircase.centre - self.mu) ** 2
+        return self._target_of(
+            lambda k: exp((least - (k - self.mu) ** 2) / (2 * self.sigma_squared))
+        )

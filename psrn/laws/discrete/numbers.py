@@ -56,6 +56,11 @@ def surely_at_least_one(x: Value) -> bool:
     return near(x, 2) >= Fraction(5, 4) if isinstance(x, Real) else x >= 1
 
 
+def has_light_tail(power: Real) -> bool:
+    """Whether a table can follow a tail P(X > k) of k**-power far enough to be of use."""
+    return near(power, 8) >= Fraction(1, 5)
+
+
 def normal_guess(centre: int, variance: Value, level: Real) -> int:
     """About the quantile of a law that is nearly normal."""
     if near(variance, 0) < 100:

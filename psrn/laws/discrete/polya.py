@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from functools import cached_property
 
 from bernoulli import Bits
 from intervals import Number, Real
@@ -12,9 +13,10 @@ from psrn.laws.continuous.betas import beta
 from psrn.laws.discrete.binomial import Binomial, binomial
 from psrn.laws.discrete.hypergeometric import Hypergeometric
 from psrn.laws.discrete.negative_binomial import NegativeBinomial, negative_binomial
-from psrn.laws.discrete.numbers import Value, plain, quotient, surely_at_least_one
+from psrn.laws.discrete.numbers import Value, has_light_tail, plain, quotient, surely_at_least_one
 from psrn.laws.discrete.renamed import Renamed
 from psrn.laws.discrete.terms import Factor, Term, TermLaw, over_factorial, rising
+from psrn.table.sampler import Target
 
 _FEW_DRAWS = 64
 
@@ -78,7 +80,7 @@ class BetaNegativeBinomial(TermLaw):
         if self.r.rational == 0:
             return Term.point(0)
         r, a, b = plain(self.r), plain(self.a), plain(self.b)
-        factors = Factor(r, 1, 1), Factor(b, 1, 1), Factor(r + a + b, 1, -1), over_factorial(0, 1)
+        factors = Factor(r, 1, 1), Factor(b, 1, 1), over_factorial(0, 1), Factor(r + a + b, 1, -1)
         return Term(1, factors, 0, None)
 
     def _first_mass(self) -> Real:
@@ -87,6 +89,10 @@ class BetaNegativeBinomial(TermLaw):
 
     def _draw(self, bits: Bits) -> int:
         return beta_negative_binomial(bits, plain(self.r), plain(self.a), plain(self.b))
+
+    @cached_property
+    def _target(self) -> Target | None:
+        return self._target_of(self._term.weight) if has_light_tail(self.a) else None
 
 
 class NegativeHypergeometric(Renamed):

@@ -8,13 +8,13 @@ from functools import cached_property
 
 from bernoulli import Bits
 from intervals import Number, Real, exp, lgamma, log, log1p, zeta
-from intervals.calculus.sums import sum_exp
 from intervals.errors import check_size
+from intervals.reals.polygamma import lgamma_gap, power_sum
 from intervals.reals.real import ZERO
 from psrn.core.discrete import Discrete, Ends
 from psrn.core.parameters import integer, nonnegative, positive, probability, within
 from psrn.laws.discrete.geometric import geometric, planck
-from psrn.laws.discrete.numbers import block_bits, near, none_of, plain
+from psrn.laws.discrete.numbers import block_bits, has_light_tail, near, none_of, plain
 from psrn.laws.discrete.poisson import poisson
 from psrn.laws.discrete.polya import beta_negative_binomial
 from psrn.laws.discrete.terms import rising
@@ -75,6 +75,10 @@ class Zeta(Discrete):
             return 1, 1
         return int(near(((1 - level) * excess * self._total) ** (-1 / excess), 0)), 1
 
+    @cached_property
+    def _target(self) -> Target | None:
+        return self._target_of(self._pmf) if has_light_tail(self.s - 1) else None
+
 
 class Zipf(Discrete):
     """The law with mass proportional to k**-s at k = 1, 2, ..., n. SciPy calls it `zipfian`."""
@@ -107,13 +111,10 @@ class Zipf(Discrete):
     def _draw(self, bits: Bits) -> int:
         return _by_octaves(bits, self._octave, self._height)
 
-    def _log_weight(self, k: Real) -> Real:
-        return -self.s * log(k)
-
     def _weight_up_to(self, k: int) -> Real:
         if k <= _FEW_TERMS:
             return sum((Real(j) ** -self.s for j in range(1, k + 1)), ZERO)
-        return Real(k) if self.s.rational == 0 else sum_exp(self._log_weight, 1, k)
+        return Real(k) if self.s.rational == 0 else power_sum(self.s, k, 1)
 
     @cached_property
     def _total(self) -> Real:
@@ -127,7 +128,7 @@ class Zipf(Discrete):
 
     @cached_property
     def _target(self) -> Target | None:
-        return self._target_of(lambda k: exp(self._log_weight(k)))
+        return self._target_of(lambda k: exp(-self.s * log(k)))
 
 
 class LogarithmicSeries(Discrete):
@@ -174,8 +175,11 @@ class YuleSimon(Discrete):
     def _draw(self, bits: Bits) -> int:
         return 1 + beta_negative_binomial(bits, 1, plain(self.a), 1)
 
-    def _log_pmf(self, k: Real) -> Real:
-        return lgamma(k) - lgamma(k + (self.a + 1)) + (lgamma(self.a + 1) + log(self.a))
+    @cached_property
+    def _target(self) -> Target | None:
+        if not has_light_tail(self.a):
+            return None
+        return self._target_of(lambda k: exp(-lgamma_gap(self.a + 1, k)))
 
     def _beyond(self, k: int) -> Real:
         return rising(1, k) / rising(plain(self.a + 1), k)
@@ -213,3 +217,8 @@ class Borel(Discrete):
 
     def _log_pmf(self, k: Real) -> Real:
         return (k - 1) * (log(k) + log(self.rate)) - self.rate * k - lgamma(k + 1)
+
+    @cached_property
+    def _target(self) -> Target | None:
+        # Nearer to 1 the tail reaches so far that k log k and lgamma(k) cancel too well to bound.
+        return self._target_of(self._pmf) if near(self.rate, 16) < Fraction(9995, 10000) else None

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from bernoulli import Bits
 from intervals import Real, exp, lgamma, log
 from intervals.calculus.sums import sum_exp
+from intervals.reals.polygamma import lgamma_gap
 from intervals.reals.real import ZERO
 from psrn.core.discrete import Discrete, Ends
 from psrn.laws.discrete.concave import Ratio, Staircase
@@ -57,6 +58,18 @@ class Term:
         """The logarithm of the weight, as a formula."""
         parts = [power * lgamma(start + step * k) for start, step, power in self.factors]
         return sum(parts, k * self._log_base)
+
+    def weight(self, k: Real) -> Real:
+        """The weight, as a formula for the table, in which factors that cancel are paired."""
+        total, below = k * self._log_base, [x for x in self.factors if x.power < 0]
+        for start, step, _ in (x for x in self.factors if x.power > 0):
+            place = next((i for i, x in enumerate(below) if x.step == step), None)
+            if place is None:
+                total += lgamma(start + step * k)
+            else:
+                partner = below.pop(place)
+                total += lgamma_gap(start - partner.start, partner.start + step * k)
+        return exp(total - sum((lgamma(start + step * k) for start, step, _ in below), ZERO))
 
     def relative(self, anchor: int, k: int) -> Ratio:
         """weight(k) / weight(anchor). Short products of rationals stay exact."""
@@ -174,4 +187,4 @@ class TermLaw(Discrete):
 
     @cached_property
     def _target(self) -> Target | None:
-        return self._target_of(lambda k: exp(self._term.log_weight(k)))
+        return self._target_of(self._term.weight)

@@ -229,6 +229,7 @@ RULES: dict[str, Callable[..., Series]] = {
     "erf": _rising("erf", _bell),
     "erfc": lambda u: _chain(u[0].falling("erfc"), u, lambda v: _negate(_bell(v))),
     "lgamma": _lgamma,
+    "lgamma_gap": lambda gap, u: _add(_lgamma(_add(u, gap)), _negate(_lgamma(u))),
     "gamma": lambda u: exp(_lgamma(u)),
     "digamma": _digamma,
 }
