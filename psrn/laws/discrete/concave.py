@@ -13,13 +13,15 @@ from fractions import Fraction
 from bernoulli import Bits
 from intervals import Real, budget, maximum
 from psrn.core.discrete import Ends
-from psrn.laws.discrete.numbers import Value, near
+from psrn.laws.discrete.numbers import Value, near, quotient
 
 Ratio = tuple[Value, int]
 """A numerator and a denominator, kept apart because reducing a long fraction is slow."""
 
+_WIDE = 64  # from this width on, a step is checked by slopes, which cost less than a height
 _PEAK_DIGITS = 6
 _PEAK_ERROR = Fraction(1, 1 << _PEAK_DIGITS)
+_ABOVE_LOG_TWO = Fraction(71, 100)  # by more than 2**-6
 
 
 class Staircase:
@@ -42,6 +44,8 @@ class Staircase:
         self.centre = low
         self._ceiling: Real | None = None
         self.width = math.isqrt(int(abs(near(variance, 0))) * 3 // 2) + 1
+        if self.width > _WIDE:
+            self.width += self.width // 4
         with self._enough_digits():
             if high > low:
                 top, bottom = relative(low, high)
@@ -61,14 +65,18 @@ class Staircase:
 
     def _height(self, k: int) -> Ratio:
         """The mass at k over the greatest mass."""
-        lower, upper = self._support
-        if (lower is not None and k < lower) or (upper is not None and k > upper):
+        if self._clamp(k) != k:
             return 0, 1
         top, bottom = self._relative(self.centre, k)
         return top if self._ceiling is None else top / self._ceiling, bottom
 
     def _halved(self, k: int) -> bool:
         """True only if the height at k is at most 1/2."""
+        if self.width > _WIDE and self._clamp(k) == k:
+            side, third = 1 if k > self.centre else -1, abs(k - self.centre) // 3
+            points = self.centre + side * third, self.centre + side * 2 * third
+            fall = sum(1 - quotient(*self._relative(x, x + side)) for x in points)
+            return near(fall * third, 6) >= _ABOVE_LOG_TWO
         top, bottom = self._height(k)
         if isinstance(top, Real):
             return near(top / bottom, 5) <= Fraction(15, 32)
