@@ -1,12 +1,16 @@
 """The command's entry point, which turns every refusal into one line."""
 
 import os
+import signal
+import warnings
 import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
 import click
 
+from psrn.cli.files import on_interrupt
+from psrn.cli.listing import list_laws
 from psrn.cli.noise import noise
 from psrn.cli.sample import sample
 from psrn.cli.verify import verify
@@ -17,6 +21,7 @@ def command() -> None:
     """Random sampling with no rounding error."""
 
 
+command.add_command(list_laws)
 command.add_command(noise)
 command.add_command(sample)
 command.add_command(verify)
@@ -25,7 +30,10 @@ command.add_command(verify)
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Run the command and exit: 0 on success, 2 for bad input, 130 on Ctrl-C."""
     try:
-        status = command.main(arguments, "psrn", standalone_mode=False)
+        # The default action ends the process at once, even inside a long call to C.
+        with on_interrupt(signal.SIG_DFL), warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_: click.echo(f"psrn: {message}", err=True)
+            status = _run(arguments)
         sys.stdout.flush()
     except click.exceptions.NoArgsIsHelpError as error:
         click.echo(error.format_message())
@@ -38,9 +46,28 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         # Python flushes again at exit, so point the closed stream somewhere harmless.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         status = 0
-    except (ValueError, TypeError, ArithmeticError, NotImplementedError, OSError) as error:
+    except (
+        ValueError,
+        TypeError,
+        ArithmeticError,
+        NotImplementedError,
+        OSError,
+        EOFError,
+    ) as error:
         status = _refuse(str(error))
     sys.exit(status)
+
+
+def _run(arguments: Sequence[str] | None) -> int | None:
+    """As `command.main`, but leaving every exception to the caller."""
+    try:
+        with command.make_context(
+            "psrn", list(sys.argv[1:] if arguments is None else arguments)
+        ) as context:
+            status: int | None = command.invoke(context)
+            return status
+    except click.exceptions.Exit as stop:
+        return stop.exit_code
 
 
 def _refuse(message: str) -> int:

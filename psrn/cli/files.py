@@ -4,10 +4,12 @@ import contextlib
 import os
 import secrets
 import shutil
+import signal
+import threading
 import sys
 import tempfile
 from collections.abc import Iterator
-from typing import IO
+from typing import IO, Any
 
 
 @contextlib.contextmanager
@@ -23,8 +25,22 @@ def whole_output(path: str | None) -> Iterator[IO[bytes]]:
         with open(path, "wb") as device, _spooled(device) as file:
             yield file
     else:
-        with _replacing(path) as file:
+        with on_interrupt(signal.default_int_handler), _replacing(path) as file:
             yield file
+
+
+@contextlib.contextmanager
+def on_interrupt(handler: Any) -> Iterator[None]:
+    """Handle Ctrl-C this way for a while, unless it is being ignored."""
+    main = threading.current_thread() is threading.main_thread()
+    if not main or signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
+        yield
+        return
+    before = signal.signal(signal.SIGINT, handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)
 
 
 @contextlib.contextmanager

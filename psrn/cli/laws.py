@@ -1,6 +1,7 @@
 """Building a law from the words of a command line."""
 
 import difflib
+import functools
 import inspect
 import re
 from collections.abc import Sequence
@@ -11,6 +12,7 @@ from intervals.numbers.text import brief
 from psrn.core.law import Law
 
 
+@functools.cache
 def named_laws() -> dict[str, type[Law]]:
     """Each public law under its name on the command line, such as "discrete-laplace"."""
     found = {name: getattr(psrn, name) for name in sorted(psrn.__all__)}
@@ -19,6 +21,11 @@ def named_laws() -> dict[str, type[Law]]:
         for name, law in found.items()
         if isinstance(law, type) and issubclass(law, Law) and not inspect.isabstract(law)
     }
+
+
+def parameters_of(law: type[Law]) -> dict[str, inspect.Parameter]:
+    parameters = list(inspect.signature(law.__init__).parameters.values())[1:]
+    return {p.name: p for p in parameters if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)}
 
 
 def find_law(name: str) -> type[Law]:
@@ -36,8 +43,8 @@ def find_law(name: str) -> type[Law]:
 def build_law(name: str, settings: Sequence[str]) -> Law:
     """The law of that name with `name=value` settings."""
     law = find_law(name)
-    parameters = inspect.signature(law.__init__).parameters
-    known = list(parameters)[1:]
+    parameters = parameters_of(law)
+    known = list(parameters)
     values: dict[str, Any] = {}
     for setting in settings:
         key, equals, value = setting.partition("=")
@@ -47,15 +54,24 @@ def build_law(name: str, settings: Sequence[str]) -> Law:
             raise ValueError(f"{name} has no parameter {brief(key)}; it has {', '.join(known)}")
         if key in values:
             raise ValueError(f"{key} is given twice")
-        values[key] = _read(value)
+        values[key] = _read(value, str(parameters[key].annotation))
     for key in known:
         if key not in values and parameters[key].default is inspect.Parameter.empty:
             raise ValueError(f"{name} needs {key}=VALUE")
     return law(**values)
 
 
-def _read(value: str) -> Any:
-    """Commas make a list, and semicolons the rows of a matrix."""
+def _read(value: str, annotation: str) -> Any:
+    """Commas make a list, and semicolons the rows of a matrix, or a list of laws."""
+    if re.search(r"\b(Law|Continuous|Discrete|Vector)\b", annotation):
+        laws = [
+            build_law(*(part.split()[:1] or [""]), part.split()[1:]) for part in value.split(";")
+        ]
+        return laws if "[" in annotation else laws[0]
+    if annotation == "bool":
+        if value.lower() not in ("true", "false"):
+            raise ValueError(f"write true or false, not {brief(value)}")
+        return value.lower() == "true"
     if ";" in value:
         return [row.split(",") for row in value.removesuffix(";").split(";")]
     return value.removesuffix(",").split(",") if "," in value else value

@@ -17,6 +17,7 @@ import click
 import psrn
 from intervals import exact
 from intervals.numbers.text import brief
+from psrn.cli.progress import progress_bar
 from psrn.cli.laws import build_law
 
 if TYPE_CHECKING:
@@ -55,7 +56,7 @@ def verify(
     law = build_law(name, settings)
     if sampler is not None and method is not None:
         raise ValueError("give --sampler or --method, not both")
-    with _bar() as show:
+    with progress_bar() as show:
         if method == "table":
             result = psrn.verify.audit(law, progress=lambda done, count: show(done / count, ""))
             decided = result.proved + result.sampled > 0
@@ -94,15 +95,3 @@ def _advance(
     left, least = (max(float(x), 1e-300) for x in (report.exploration.residual, exact(goal)))
     spent = (time.process_time() - start) / float(exact(seconds))
     show(min(max(spent, math.log(left) / min(math.log(least), -1e-9)), 1), f"{left:.1e} unexplored")
-
-
-@contextmanager
-def _bar() -> Iterator[Callable[[float, str], None]]:
-    """A progress bar on standard error, if that is a terminal."""
-    from rich.console import Console
-    from rich.progress import Progress
-
-    console = Console(stderr=True)
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task("", total=1)
-        yield lambda share, text: bar.update(task, completed=share, description=text)
