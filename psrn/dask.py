@@ -1,0 +1,65 @@
+"""Draws as Dask arrays, for more than one process or machine. It needs the extra `dask`."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+import math
+import uuid
+from typing import Any
+
+import numpy as np
+
+from bernoulli.sources.bits import Rng, as_bits
+from intervals import Number
+from intervals.numbers.text import brief
+from psrn.core.law import Law
+from psrn.core.output import Size, read_shape
+
+__all__ = ["sample"]
+
+_SEED_BITS = 256
+
+
+def sample(
+    law: Law,
+    size: Size,
+    *,
+    chunks: Any = "auto",
+    tolerance: Number | None = None,
+    precision: int | None = None,
+    dtype: Any = None,
+    rng: Rng = None,
+    method: str | None = None,
+) -> Any:
+    """A Dask array of independent draws of a law, rounded as `law.sample` rounds them.
+
+    Each chunk has a stream that is spawned from `rng` now. So the values depend on `rng` and the
+    chunks, not on the workers, and are the same each time the array is computed.
+    """
+    try:
+        import dask.array
+    except ImportError as error:
+        raise ImportError(
+            "psrn.dask needs Dask: install psrn-engine with the extra [dask]"
+        ) from error
+    if not isinstance(law, Law):
+        raise TypeError(f"law must be a law, such as Normal(), not {brief(law)}")
+    options = {"tolerance": tolerance, "precision": precision, "dtype": dtype, "method": method}
+    shape, empty = read_shape(size), _chunk(0, 0, options, law)  # which refuses bad options now
+    dask_core: Any = dask.array.core
+    unit = np.dtype((np.float64, law._shape))  # "auto" needs a size, even for objects
+    lengths = dask_core.normalize_chunks(chunks, shape, dtype=unit)
+    name = f"psrn-{uuid.uuid4().hex}"  # a hash of the seeds would say something about them
+    places = itertools.product(*[range(len(axis)) for axis in lengths])
+    streams = as_bits(rng).spawn(math.prod(map(len, lengths)))
+    graph: dict[Any, Any] = {f"{name}-law": law}
+    for place, part, stream in zip(places, itertools.product(*lengths), streams, strict=True):
+        # A task holds a seed, not a source, which a second run would find advanced.
+        task = functools.partial(_chunk, part, stream.take(_SEED_BITS), options)
+        graph[name, *place, *[0] * len(law._shape)] = task, f"{name}-law"
+    return dask_core.Array(graph, name, (*lengths, *zip(law._shape)), dtype=empty.dtype)
+
+
+def _chunk(shape: Size, seed: int, options: dict[str, Any], law: Law) -> Any:
+    return law.sample(shape, rng=seed, **options)

@@ -1,0 +1,234 @@
+"""From a method's arguments to its result: broadcasting, stocks of draws, and rounding."""
+
+from __future__ import annotations
+
+import math
+import os
+import weakref
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from bernoulli import Bits
+from intervals.errors import check_format
+from psrn.core.blocks import Block, Operand
+from psrn.core.law import Law
+from psrn.core.output import Output, Size, allocate, for_integers, for_reals
+from psrn.generator.arguments import (
+    Array,
+    Shape,
+    flattened,
+    read_array,
+    result_shape,
+    rounding_down,
+)
+from psrn.generator.families import FAMILIES, Family
+from psrn.generator.placements import constant
+from psrn.generator.stock import Batch, Stock
+from psrn.generator.varying import check_extremes, each_draw
+
+_FORMAT = 1
+_STOCKED_BELOW = 128  # draws in one call
+_GROUPED_FROM = 32  # draws that share their shapes
+_MOST_STOCKS = 32
+_READY_FROM, _MOST_READY, _MOST_COUNTED = 8, 32, 1024
+
+
+class Dispenser:
+    """A source of bits, and the draws that were made ahead from it. Threads may share it."""
+
+    def __init__(self, bits: Bits) -> None:
+        self.bits = bits
+        self._restock({})
+        _dispensers.add(self)
+
+    def _restock(self, stocks: dict[Hashable, Stock]) -> None:
+        self._stocks = stocks
+        # Whole batches, already rounded for calls that keep coming. These two change no result.
+        self._ready: dict[Hashable, tuple[Iterator[int], list[Any], Callable[[int], Any]]] = {}
+        self._calls: Counter[Hashable] = Counter()
+
+    def sample(self, name: str, values: tuple[Any, ...], size: Size, accuracy: Any) -> Any:
+        """The result of the method of that name. `accuracy` holds its keyword arguments."""
+        if size is None and not accuracy:
+            try:
+                places, results, settle = self._ready[name, values]
+                place = next(places)
+            except (KeyError, TypeError, StopIteration):  # not rounded ahead; an array; used up
+                pass
+            else:
+                result = results[place]
+                return settle(place) if result is None else result
+        family = FAMILIES[name]
+        read = [_read(value, label) for value, label in zip(values, family.names, strict=True)]
+        family.placement.check(*read[family.shapes :])
+        shape = result_shape(size, [x.shape for x in read if isinstance(x, np.ndarray)])
+        output = rounding(family, accuracy)
+        if shape or size is not None:
+            return self.array(name, family, read, shape, output)
+        return self._one(name, family, tuple(read), output, plain=not accuracy)
+
+    def _one(
+        self, name: str, family: Family, values: tuple[Any, ...], output: Output, *, plain: bool
+    ) -> Any:
+        shapes, amounts = values[: family.shapes], values[family.shapes :]
+        stock = self._stock(name, family, shapes)
+        block = _placed(family, next(stock.blocks(1, self.bits)), amounts)
+        if not plain:
+            return output.one(block.exact(0))
+        if (batch := stock.batch) and self._is_frequent((name, values)):
+            placed = _placed(family, batch.block, amounts)
+            results = _certain(family, placed)
+            self._ready[name, values] = batch.places, results, lambda i: output.one(placed.exact(i))
+        (result,) = _certain(family, block)
+        return output.one(block.exact(0)) if result is None else result
+
+    def _is_frequent(self, call: Hashable) -> bool:
+        if len(self._calls) > _MOST_COUNTED:
+            self._calls = Counter(dict.fromkeys(list(self._ready)[_MOST_READY // 2 :], _READY_FROM))
+            self._ready = {}
+        self._calls[call] += 1
+        room = call in self._ready or len(self._ready) < _MOST_READY
+        return room and self._calls[call] >= _READY_FROM
+
+    def _stock(self, name: str, family: Family, shapes: tuple[Any, ...]) -> Stock:
+        stock = self._stocks.get((name, shapes))
+        if stock is None:
+            stock = Stock(family.standard(*shapes))
+            if len(self._stocks) >= _MOST_STOCKS:
+                ranked = sorted(self._stocks.copy().items(), key=lambda item: item[1].made)
+                self._restock(dict(ranked[_MOST_STOCKS // 2 :]))
+            if self.bits._branches:  # a file has no bits to spare
+                self._stocks[name, shapes] = stock
+        return stock
+
+    def array(
+        self,
+        name: str,
+        family: Family,
+        values: Sequence[Any],
+        shape: Shape,
+        output: Output,
+        trailing: Shape = (),
+    ) -> Array:
+        """Draws of this shape. Each value is a number, or an array that broadcasts to it."""
+        values = [x.item() if isinstance(x, np.ndarray) and x.size == 1 else x for x in values]
+        shapes, amounts = values[: family.shapes], values[family.shapes :]
+        count, axes = math.prod(shape), list(range(len(shape)))
+        if any(isinstance(x, np.ndarray) for x in shapes):
+            axes, blocks = self._varied(name, family, shapes, shape)
+        elif count < _STOCKED_BELOW and not trailing:
+            blocks = self._stock(name, family, tuple(shapes)).blocks(count, self.bits)
+        else:
+            blocks = family.standard(*shapes)._blocks(count, self.bits, None)
+        result = allocate((*[shape[axis] for axis in axes], *trailing), output.dtype)
+        rows = [flattened(x, shape, axes) if isinstance(x, np.ndarray) else None for x in amounts]
+        flat, stop = result.reshape(-1), 0
+        for block in blocks:
+            part = slice(stop, stop := stop + len(block))
+            given = [x if row is None else row[part] for x, row in zip(amounts, rows, strict=True)]
+            output.fill(_placed(family, block, given), flat[part])
+        if axes == sorted(axes):
+            return result
+        return result.transpose([*np.argsort(axes), *range(len(shape), result.ndim)]).copy()
+
+    def _varied(
+        self, name: str, family: Family, shapes: Sequence[Any], shape: Shape
+    ) -> tuple[list[int], Iterator[Block]]:
+        """An order of the axes, and the standard draws in that order."""
+        arrays = [x if isinstance(x, np.ndarray) else _boxed(x) for x in shapes]
+        check_extremes(family.standard, arrays)
+        common = np.broadcast_shapes((1,) * len(shape), *[x.shape for x in arrays])
+        axes = list(range(len(shape)))
+        repeats = math.prod(shape) // max(math.prod(common), 1)
+        if repeats < _GROUPED_FROM:
+            columns = [flattened(x, shape) for x in arrays]
+            return axes, each_draw(name, family.standard, columns, self.bits)
+        # With the axes along which the shapes vary in front, each law's draws come in one run.
+        rows = zip(*[flattened(x, common)[:].tolist() for x in arrays], strict=True)
+        runs = (family.standard(*row)._blocks(repeats, self.bits, None) for row in rows)
+        return sorted(axes, key=lambda a: common[a] == 1), (block for run in runs for block in run)
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        stocks = self._stocks.copy().items()
+        return _FORMAT, self.bits, [(key, stock.made, stock.batch) for key, stock in stocks]
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        check_format(state[0], _FORMAT, "generator")
+        Dispenser.__init__(self, state[1])
+        for (name, shapes), made, batch in state[2]:
+            stock = self._stocks[name, shapes] = Stock(FAMILIES[name].standard(*shapes))
+            stock.made, stock.batch = made, batch
+
+
+def rounding(family: Family, accuracy: Mapping[str, Any]) -> Output:
+    """The output that a method's keyword arguments ask for."""
+    if not accuracy:
+        return _PLAIN[family.integers, family.down]
+    for key in accuracy.keys() - {
+        "dtype",
+        *(() if family.integers else ("tolerance", "precision")),
+    }:
+        raise TypeError(f"got an unexpected keyword argument {key!r}")
+    choose = for_integers if family.integers else rounding_down if family.down else for_reals
+    return choose(accuracy.get("tolerance"), accuracy.get("precision"), accuracy.get("dtype"))
+
+
+_PLAIN = {
+    (True, False): for_integers(None, None, None),
+    (False, False): for_reals(None, None, None),
+    (False, True): rounding_down(None, None, None),
+}
+
+
+def _read(value: Any, name: str) -> Any:
+    """A finite int, float or `Real`; or an array of one dimension or more."""
+    if type(value) is int or (type(value) is float and math.isfinite(value)):
+        return value
+    array = read_array(value, name)
+    return array if array.ndim else array.item()
+
+
+def _boxed(value: Any) -> Array:
+    if type(value) in (int, float):
+        return np.array(value)
+    box = np.empty((), object)
+    box[()] = value
+    return box
+
+
+def _placed(family: Family, block: Block, amounts: Sequence[Any]) -> Block:
+    if not any(isinstance(x, np.ndarray) for x in amounts) and _is_neutral(family, amounts):
+        return block
+    operands = [Operand(x) if isinstance(x, np.ndarray) else constant(x) for x in amounts]
+    return family.placement.apply(block, *operands)
+
+
+def _is_neutral(family: Family, amounts: Sequence[Any]) -> bool:
+    return tuple(getattr(x, "rational", x) for x in amounts) == family.placement.neutral
+
+
+def _certain(family: Family, block: Block) -> list[Any]:
+    """The plain results that the kernel decides, and None for the others."""
+    out = np.empty(len(block), np.int64 if family.integers else np.float64)
+    undecided = block.integers(out) if family.integers else block.floats(out, family.down)
+    results: list[Any] = out.tolist()
+    for index in undecided:
+        results[index] = None
+    return results
+
+
+_dispensers: weakref.WeakSet[Dispenser] = weakref.WeakSet()
+
+
+def _after_fork() -> None:
+    """A source that takes a new key must not hand out what the parent also holds."""
+    for dispenser in list(_dispensers):
+        if dispenser.bits._unseeded:
+            dispenser._restock({})
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_after_fork)

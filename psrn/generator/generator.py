@@ -1,0 +1,168 @@
+"""NumPy's `Generator`, on exact laws."""
+
+from __future__ import annotations
+
+import builtins
+import copy
+from collections.abc import Sequence
+from typing import Any, Unpack
+
+import numpy as np
+
+from bernoulli.sources.bits import Bits, Rng, as_bits
+from intervals import Number
+from intervals.numbers.text import brief
+from psrn.core.output import Size, allocate
+from psrn.core.parameters import integer
+from psrn.generator import arranging, vectors
+from psrn.generator.arguments import Accuracy, Array, Typed
+from psrn.generator.dispenser import Dispenser
+from psrn.generator.integers import integers
+from psrn.generator.scalars import ScalarLaws
+
+
+def default_rng(seed: Rng = None) -> Generator:
+    """A `Generator` of exact draws. Without a seed, it is keyed by the operating system.
+
+    A seed is an integer, a sequence of them or a `SeedSequence`. `Bits`, or a NumPy generator,
+    becomes the source of bits. A `Generator` is returned as it is.
+
+    >>> default_rng(1).normal(10, [1, 2], size=(3, 2)).shape
+    (3, 2)
+    """
+    return seed if isinstance(seed, Generator) else Generator(seed)
+
+
+class Generator(ScalarLaws):
+    """The methods of `numpy.random.Generator`, with exactly the laws that NumPy documents.
+
+    Parameters may be any numbers that the library reads, such as "0.1" or a `Fraction`. Continuous
+    methods also take `tolerance`, `precision` and `dtype`, and discrete ones `dtype`, as a law's
+    `sample` does. Every accuracy shows the same draws. Threads may share a generator.
+    """
+
+    def __init__(self, bit_generator: Rng = None) -> None:
+        seeded = bit_generator is None or isinstance(bit_generator, Sequence)
+        self._source = Dispenser(Bits(bit_generator) if seeded else as_bits(bit_generator))
+
+    @property
+    def bits(self) -> Bits:
+        """The source of bits."""
+        return self._source.bits
+
+    @property
+    def bit_generator(self) -> _Saved:
+        """An object whose `state` can be read, and set again later to repeat the draws."""
+        return _Saved(self)
+
+    def spawn(self, n_children: int) -> list[Generator]:
+        """New generators, independent of this one, of each other and of those spawned before."""
+        return [type(self)(bits) for bits in self.bits.spawn(n_children)]
+
+    def __repr__(self) -> str:
+        return f"<psrn.Generator: {self.bits.used} bits used>"
+
+    # Integers, choices and shuffles
+
+    def bytes(self, length: int) -> builtins.bytes:
+        """`length` uniform bytes."""
+        count = integer(length, "length", 0)
+        words = allocate((-(-count // 8),), np.dtype(np.uint64))
+        if count < 64:
+            return self.bits.take(8 * count).to_bytes(count)
+        self.bits._fill(words)
+        return words.view(np.uint8)[:count].tobytes()
+
+    def integers(
+        self,
+        low: Any,
+        high: Any = None,
+        size: Size = None,
+        dtype: Any = np.int64,
+        endpoint: bool = False,
+    ) -> Any:
+        """The uniform law on the integers in [low, high), or [low, high] with `endpoint`.
+
+        Without `high` it is on [0, low). A single draw may have any size, and so may an array of
+        `dtype=object`.
+        """
+        return integers(self._source.bits, low, high, size, dtype, endpoint)
+
+    def choice(
+        self,
+        a: Any,
+        size: Size = None,
+        replace: bool = True,
+        p: Any = None,
+        axis: int = 0,
+        shuffle: bool = True,
+    ) -> Any:
+        """Items of an array, or integers below a: uniform, or with probabilities p / sum(p)."""
+        return arranging.choice(self.bits, a, size, replace, p, axis, shuffle)
+
+    def shuffle(self, x: Any, axis: int = 0) -> None:
+        """Put an array or a list in a uniform order along an axis, in place."""
+        arranging.shuffle(self.bits, x, axis)
+
+    def permutation(self, x: Any, axis: int = 0) -> Any:
+        """A copy of an array, or the integers below x, in a uniform order along an axis."""
+        return arranging.permutation(self.bits, x, axis)
+
+    def permuted(self, x: Any, *, axis: int | None = None, out: Array | None = None) -> Array:
+        """An array with each line along an axis in a uniform order of its own."""
+        return arranging.permuted(self.bits, x, axis, out)
+
+    # Laws on vectors
+
+    def dirichlet(self, alpha: Any, size: Size = None, **accuracy: Unpack[Accuracy]) -> Array:
+        """Proportions x that sum to 1, with density in proportion to ∏ x[i]**(alpha[i] - 1)."""
+        return vectors.dirichlet(self._source, alpha, size, accuracy)
+
+    def multinomial(self, n: Any, pvals: Any, size: Size = None, **typed: Unpack[Typed]) -> Array:
+        """How often each outcome occurs in n independent choices with these probabilities.
+
+        If they sum to 1 up to rounding they are normalised. Otherwise the last takes the rest.
+        """
+        return vectors.multinomial(self._source, n, pvals, size, typed)
+
+    def multivariate_hypergeometric(
+        self,
+        colors: Any,
+        nsample: Number,
+        size: Size = None,
+        method: str = "marginals",
+        **typed: Unpack[Typed],
+    ) -> Array:
+        """How many items of each colour are among nsample that are drawn without replacement."""
+        return vectors.hypergeometric(self._source, colors, nsample, size, method, typed)
+
+    def multivariate_normal(
+        self,
+        mean: Any,
+        cov: Any,
+        size: Size = None,
+        check_valid: str = "warn",
+        tol: Number = 1e-8,
+        *,
+        method: str = "svd",
+        **accuracy: Unpack[Accuracy],
+    ) -> Array:
+        """The normal law on vectors. The covariance is factored exactly, whatever `method` says."""
+        return vectors.normal(self._source, mean, cov, size, check_valid, tol, method, accuracy)
+
+
+class _Saved:
+    """Stands where NumPy's bit generator does, for saving and restoring a generator."""
+
+    def __init__(self, generator: Generator) -> None:
+        self._generator = generator
+
+    @property
+    def state(self) -> dict[str, Any]:
+        return {"bit_generator": "psrn", "state": copy.deepcopy(self._generator._source)}
+
+    @state.setter
+    def state(self, state: dict[str, Any]) -> None:
+        if not (isinstance(state, dict) and isinstance(state.get("state"), Dispenser)):
+            raise ValueError(f"state must come from a psrn generator, not {brief(state)}")
+        self._generator._source = copy.deepcopy(state["state"])

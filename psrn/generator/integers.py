@@ -1,0 +1,95 @@
+"""`Generator.integers`."""
+
+from __future__ import annotations
+
+import functools
+import math
+from typing import Any
+
+import numpy as np
+
+from bernoulli import Bits
+from intervals import LimitError
+from psrn.core.blocks import BLOCK_SIZE
+from psrn.core.output import Size, allocate, read_shape
+from psrn.generator.arguments import Array, each, flattened, read_array, result_shape
+from psrn.laws.weighted.batches import up_to
+
+_WORD = 1 << 64
+
+
+def integers(bits: Bits, low: Any, high: Any, size: Size, dtype: Any, endpoint: bool) -> Any:
+    """Uniform integers from low to high. Without high, from 0 to low."""
+    native, limits = _read_type(dtype)
+    if size is not None and not math.prod(shape := read_shape(size)):
+        return np.empty(shape, native)
+    low, high = (0, low) if high is None else (low, high)
+    low, high = _bound(low, "low"), _bound(high, "high")
+    excluded, scalars = not endpoint, type(low) is int and type(high) is int
+    if not scalars and not math.prod(shape := result_shape(size, [np.shape(low), np.shape(high)])):
+        return np.empty(shape, native)
+    empty = low >= high if excluded else low > high
+    if empty if scalars else empty.any():
+        rule = ("low >= high", "high <= 0") if excluded else ("low > high", "high < 0")
+        raise ValueError(f"there is no integer to draw, since {rule[not np.any(low)]}")
+    least, most = (low, high) if scalars else (int(np.min(low)), int(np.max(high)))
+    fits = limits is None or (limits[0] <= least and most - excluded <= limits[1])
+    if scalars and size is None and (fits or dtype is np.int64):
+        draw = low + bits.below(high - excluded - low + 1)
+        return draw if not fits or limits is None or dtype is int else _scalar(draw, dtype, native)
+    if not fits:
+        end = "low" if limits and least < limits[0] else "high"
+        raise LimitError(f"{end} is out of bounds for {native}; pass dtype=object for any size")
+    result = allocate(shape, native)
+    flat = result.reshape(-1)
+    if limits is None:
+        ends = zip(*[flattened(np.array(x, object), shape) for x in (low, high)], strict=True)
+        flat[:] = [a + bits.below(b - excluded - a + 1) for a, b in ends]
+    else:
+        _fill(flat, shape, low, high, excluded, bits)
+    return result
+
+
+def _fill(flat: Array, shape: Any, low: Any, high: Any, excluded: bool, bits: Bits) -> None:
+    """The arithmetic is modulo 2**64, which is exact since the type holds every result."""
+    first = _words(low)
+    greatest = _words(high) - first - np.uint64(excluded)
+    rows = [x.reshape(1) if x.size == 1 else flattened(x, shape) for x in (first, greatest)]
+    for start in range(0, len(flat), BLOCK_SIZE):
+        out = flat[start : start + BLOCK_SIZE]
+        offset, bounds = (x if len(x) == 1 else x[start : start + BLOCK_SIZE] for x in rows)
+        np.add(up_to(bounds, len(out), bits), offset, out=out, casting="unsafe")
+
+
+def _words(bound: Any) -> Array:
+    if type(bound) is int or bound.dtype.kind == "O":
+        bound = bound % _WORD
+    return np.array(bound, np.uint64, ndmin=1) if type(bound) is int else bound.astype(np.uint64)
+
+
+def _scalar(draw: int, dtype: Any, native: np.dtype[Any]) -> Any:
+    return bool(draw) if dtype is bool else native.type(draw)
+
+
+def _bound(value: Any, name: str) -> Any:
+    """An int, or an array of integers. NumPy cuts off a fraction, and so do we."""
+    if type(value) is int:
+        return value
+    array = read_array(value, name)
+    if not array.ndim:
+        return math.trunc(array.item())
+    if array.dtype.kind in "bf" and not (abs(array) >= np.float64(2**63)).any():
+        return array.astype(np.int64)
+    return array if array.dtype.kind in "iu" else each(int, array)
+
+
+@functools.lru_cache(64)
+def _read_type(dtype: Any) -> tuple[np.dtype[Any], tuple[int, int] | None]:
+    native = np.dtype(dtype)
+    if native.kind not in "biuO":
+        raise TypeError(f"dtype must be an integer type, bool or object, not {native}")
+    if not native.isnative:
+        raise ValueError("dtype must have the machine's byte order; swap the result's bytes")
+    if native.kind in "iu":
+        return native, (np.iinfo(native).min, np.iinfo(native).max)
+    return native, (0, 1) if native.kind == "b" else None

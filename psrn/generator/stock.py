@@ -1,0 +1,92 @@
+"""Exact draws that are made ahead, for callers who ask for a few at a time.
+
+The argument is in proofs/generator.md.
+"""
+
+from __future__ import annotations
+
+import copy
+import itertools
+import operator
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bernoulli import Bits
+from psrn.core.blocks import Balls, Block
+from psrn.core.law import Law
+
+_LEAST, _MOST = 64, 4096  # draws in a batch
+
+
+class Batch:
+    """A block from a stream of its own. Whoever gets a place from `places` owns that draw."""
+
+    def __init__(self, law: Law, size: int, stream: Bits, taken: int = 0) -> None:
+        self._recipe = law, size, copy.copy(stream)
+        self.block = next(law._blocks(size, stream, None))
+        self.places = iter(range(taken, len(self.block)))
+
+    @cached_property
+    def balls(self) -> Balls | None:
+        return self.block.balls()
+
+    @cached_property
+    def integers(self) -> tuple[NDArray[np.int64], set[int]]:
+        values = np.empty(len(self.block), np.int64)
+        return values, set(self.block.integers(values))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Only the way to make the block again is stored."""
+        law, size, stream = self._recipe
+        taken = len(self.block) - operator.length_hint(self.places)
+        return Batch, (law, size, copy.copy(stream), taken)
+
+
+class _Taken(Block):
+    """Some places of a batch."""
+
+    def __init__(self, batch: Batch, places: list[int]) -> None:
+        self._batch, self._places = batch, places
+
+    def __len__(self) -> int:
+        return len(self._places)
+
+    def exact(self, index: int) -> Any:
+        return self._batch.block.exact(self._places[index])
+
+    def balls(self) -> Balls | None:
+        balls = self._batch.balls
+        return None if balls is None else balls.take(self._places, axis=1)
+
+    def integers(self, out: NDArray[np.int64]) -> Sequence[int]:
+        values, unwritten = self._batch.integers
+        values.take(self._places, out=out)
+        return [index for index, place in enumerate(self._places) if place in unwritten]
+
+
+class Stock:
+    """The draws of one law: direct ones at first, then batches that grow with the demand."""
+
+    def __init__(self, law: Law) -> None:
+        self.law, self.made = law, 0
+        self.batch: Batch | None = None
+
+    def blocks(self, count: int, bits: Bits) -> Iterator[Block]:
+        """The next `count` draws."""
+        while count:
+            batch = self.batch
+            if batch and (places := list(itertools.islice(batch.places, count))):
+                count -= len(places)
+                yield _Taken(batch, places)
+                continue
+            size = min(4 * self.made, _MOST)
+            if size < max(_LEAST, self.law._table_from) or "table" not in self.law.methods:
+                self.made += count
+                yield from self.law._blocks(count, bits, None)
+                return
+            self.made += size
+            self.batch = Batch(self.law, size, bits.side())
