@@ -2,51 +2,201 @@
 
 from __future__ import annotations
 
+import functools
+import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, TypeAlias
 
-from bernoulli.sources.bits import Bits, Rng, as_bits
-from intervals import Number, Real, exp
+from bernoulli.coins.checks import bounded, function
+from bernoulli.coins.machine import Machine, construction, counted
+from bernoulli.sources.bits import Bits, Rng
+from intervals import Number, Real
+from intervals.numbers.text import brief
+from intervals.reals.real import ONE
+from intervals.reals.refinement import Kind
 
 if TYPE_CHECKING:
-    import numpy as np
     from numpy.typing import NDArray
 
+Flip = Callable[[Bits], bool]
+CoinLike: TypeAlias = "Coin | Number"
+"""A coin, or a number that stands for a constant one, whose flips are not counted."""
 
-class Coin:
-    """Shows heads (True) with probability exactly p, which may be any number or `Real`."""
+_SCALE = 1 << 16
+_CHUNK = 1 << 17
+
+
+class Coin(Machine[bool]):
+    """Shows heads (True) with probability exactly p, which may be any number or `Real`.
+
+    If p is a draw, such as `psrn.Uniform().draw()`, all flips share that one number.
+    `~a`, `a & b`, `a | b` and `a ^ b` combine independent flips, so `a & a` has probability p**2.
+
+    >>> coin = Coin("1/3") & ~Coin("1/4")
+    >>> coin.probability, coin.flip(rng=1) in (True, False), coin.flips_used <= 2
+    (Real('1/4'), True, True)
+    """
+
+    _dtype = "bool"
+    _formula: Callable[[], Real | None]
 
     def __init__(self, p: Number) -> None:
-        probability = Real(p, "p")
-        if not 0 <= probability <= 1:
-            raise ValueError(f"p must lie in [0, 1], but is {probability}")
-        self._flip: Callable[[Bits], bool] = lambda bits: bits.chance(probability)
-        self.probability: Real | None = probability
+        probability = bounded(p, "p", 0, 1)
+        self._become_input(_chance(probability), probability)
+        self._recipe = Coin, (probability,), {}
 
-    @classmethod
-    def from_callable(cls, flip: Callable[[Bits], bool]) -> Coin:
-        """A coin of unknown bias, from a function that flips it."""
-        coin = cls.__new__(cls)
-        coin._flip, coin.probability = flip, None
-        return coin
+    def _become_input(self, flip: Flip, probability: Real) -> Coin:
+        self._run, self._formula = counted(flip), lambda: probability
+        self._remembers = probability._kind is not Kind.CONSTANT
+        self._batch = functools.partial(_flip_many, probability)
+        return self
 
-    def flip(self, rng: Rng = None) -> bool:
-        """One flip."""
-        return bool(self._flip(as_bits(rng)))
+    @staticmethod
+    @construction
+    def from_callable(flip: Callable[[Bits], Any]) -> Coin:
+        """A coin of unknown bias, from a function that flips it and returns a bool, 0 or 1.
 
-    def sample(self, size: int, *, rng: Rng = None) -> NDArray[np.bool_]:
-        """An array of independent flips."""
-        import numpy as np
+        The function is given a `Bits`, which it may ignore. Its calls must be independent.
+        """
+        function(flip, "flip")
 
-        bits = as_bits(rng)
-        return np.fromiter((self._flip(bits) for _ in range(size)), bool, size)
+        def checked(bits: Bits) -> bool:
+            if (side := flip(bits)) not in (False, True):
+                raise ValueError(f"flip must return True or False, but returned {brief(side)}")
+            return bool(side)
+
+        return derived(counted(checked), lambda: None)
+
+    @functools.cached_property
+    def probability(self) -> Real | None:
+        """The probability of heads, if that of every input is known. No flip depends on it."""
+        return self._formula()
+
+    def flip(self, rng: Rng = None, *, budget: int | None = None) -> bool:
+        """One flip. If it needs more than `budget` input flips, it raises `BudgetError`."""
+        heads: bool = self._metered(self._run, rng, budget)
+        return heads
+
+    def _meaning(self, formula: Callable[..., Number | None], *inputs: Coin) -> Coin:
+        """The same coin, with a closed form for its probability."""
+        return derived(self._run, formula, *inputs)._remembering(self)
+
+    def __bool__(self) -> bool:
+        raise TypeError("a coin is neither true nor false; use coin.flip(), or & | ~ to combine")
+
+    def __invert__(self) -> Coin:
+        return self._recipe[1][0] if self._recipe[0] is complement else complement(self)  # type: ignore[no-any-return]
+
+    def __and__(self, other: Coin) -> Coin:
+        return _join(every, self, other)
+
+    def __or__(self, other: Coin) -> Coin:
+        return _join(some, self, other)
+
+    def __xor__(self, other: Coin) -> Coin:
+        return _join(parity, self, other)
 
 
-def exp_minus(x: Number) -> Coin:
-    """A coin of probability exp(-x), for x >= 0."""
-    value = Real(x, "x")
-    if value < 0:
-        raise ValueError(f"x must not be negative, but is {value}")
-    coin = Coin.from_callable(lambda bits: bits.exp_minus(value))
-    coin.probability = exp(-value)
+def derived(flip: Flip, formula: Callable[..., Number | None], *inputs: Coin) -> Coin:
+    """A coin that runs `flip`, and whose probability is `formula` of those of its inputs."""
+
+    def probability() -> Real | None:
+        known = [coin.probability for coin in inputs]
+        value = None if any(p is None for p in known) else formula(*known)
+        return None if value is None else Real(value)
+
+    coin = Coin._of(flip, *inputs)
+    coin._formula = probability
     return coin
+
+
+def as_coin(value: CoinLike, name: str = "coin") -> Coin:
+    if isinstance(value, Coin):
+        return value
+    try:
+        return constant(bounded(value, name, 0, 1))
+    except TypeError:
+        hint = "; wrap a function in Coin.from_callable" if callable(value) else ""
+        raise TypeError(f"{name} must be a Coin or a number, not {brief(value)}{hint}") from None
+
+
+@construction
+def constant(p: Real) -> Coin:
+    """A coin that is no input, since it needs only fair bits."""
+    coin = derived(_chance(p), lambda: p)
+    coin._remembers = p._kind is not Kind.CONSTANT
+    return coin
+
+
+@construction
+def unknown(name: str, probability: Real | None = None) -> Coin:
+    """A stand-in for an input, which is never flipped."""
+
+    def flip(bits: Bits) -> bool:
+        raise TypeError(f"{name} only stands for a coin, and cannot be flipped")
+
+    return derived(flip, lambda: probability)
+
+
+def _chance(p: Real) -> Flip:
+    if p.rational is None:
+        return lambda bits: bits.chance(p)
+    top, bottom = p.rational.as_integer_ratio()
+    return lambda bits: bits.chance(top, bottom)
+
+
+def _flip_many(p: Real, bits: Bits, flips: NDArray[Any]) -> None:
+    """Compare 16 digits of a uniform number with p, and more in the rare case of a tie."""
+    import numpy as np
+
+    bounds = p.enclose(Fraction(1, _SCALE << 8))
+    low = min(max(math.floor(bounds.lower * _SCALE), 0), _SCALE - 1)
+    high = min(max(math.ceil(bounds.upper * _SCALE) - 1, low), _SCALE - 1)
+    words = np.empty(-(-min(flips.size, _CHUNK) // 4), np.uint64)
+    for start in range(0, flips.size, _CHUNK):
+        part = flips[start : start + _CHUNK]
+        bits._fill(words[: -(-part.size // 4)])
+        digits = words.view("<u2")[: part.size]
+        np.less(digits, low, out=part)
+        for tie in np.flatnonzero((digits <= high) != part):
+            part[tie] = bits.chance(p * _SCALE - int(digits[tie]))
+
+
+def _join(combine: Callable[..., Coin], *coins: Coin) -> Coin:
+    """A chain of one operator is kept flat, so that its length is not bound by the stack."""
+    if not all(isinstance(coin, Coin) for coin in coins):
+        return NotImplemented  # type: ignore[no-any-return]
+    groups = [coin._recipe[1] if coin._recipe[0] is combine else (coin,) for coin in coins]
+    return combine(*groups[0], *groups[1])
+
+
+@construction
+def complement(coin: Coin) -> Coin:
+    flip = coin._run
+    return derived(lambda bits: not flip(bits), lambda p: 1 - p, coin)
+
+
+@construction
+def every(*coins: Coin) -> Coin:
+    flips = [coin._run for coin in coins]
+    return derived(
+        lambda bits: all(flip(bits) for flip in flips),
+        lambda *ps: math.prod(ps, start=ONE),
+        *coins,
+    )
+
+
+@construction
+def some(*coins: Coin) -> Coin:
+    return ~every(*[~coin for coin in coins])
+
+
+@construction
+def parity(*coins: Coin) -> Coin:
+    flips = [coin._run for coin in coins]
+    return derived(
+        lambda bits: sum(flip(bits) for flip in flips) % 2 == 1,
+        lambda *ps: (1 - math.prod(1 - 2 * p for p in ps)) / 2,
+        *coins,
+    )

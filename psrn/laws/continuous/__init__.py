@@ -13,6 +13,7 @@ from psrn.laws.continuous.extremes import (
     Rayleigh,
     Weibull,
 )
+from psrn.laws.continuous.from_coins import ContinuousBernoulli, FromFactory
 from psrn.laws.continuous.gammas import ChiSquared, ExponentialPower, Gamma, GeneralizedGamma
 from psrn.laws.continuous.normals import (
     BirnbaumSaunders,
@@ -31,9 +32,11 @@ __all__ = [
     "BirnbaumSaunders",
     "Cauchy",
     "ChiSquared",
+    "ContinuousBernoulli",
     "Exponential",
     "ExponentialPower",
     "F",
+    "FromFactory",
     "Gamma",
     "GeneralizedExtremeValue",
     "GeneralizedGamma",

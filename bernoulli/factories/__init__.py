@@ -1,0 +1,1 @@
+"""Bernoulli factories: from coins of unknown bias λ, a coin of bias exactly f(λ)."""
