@@ -6,8 +6,9 @@ from typing import Any
 from bernoulli import Bits
 from psrn.core.law import Law
 from psrn.core.lazy import PSRN
-from psrn.laws import continuous, discrete, families, vectors, weighted
+from psrn.laws import continuous, custom, discrete, families, vectors, weighted
 from psrn.laws.continuous import *  # noqa: F403
+from psrn.laws.custom import *  # noqa: F403
 from psrn.laws.discrete import *  # noqa: F403
 from psrn.laws.families import *  # noqa: F403
 from psrn.laws.vectors import *  # noqa: F403
@@ -15,6 +16,7 @@ from psrn.laws.weighted import *  # noqa: F403
 
 __all__ = ["PSRN", "Bits", "Law"]
 __all__ += continuous.__all__
+__all__ += custom.__all__
 __all__ += discrete.__all__
 __all__ += families.__all__
 __all__ += vectors.__all__

@@ -37,6 +37,7 @@ def _sign(x: Real) -> Real:
 _TRIGONOMETRIC = ["sin", "cos", "tan", "sinh", "cosh", "tanh"]
 _ELEMENTARY = ["atan2", "exp", "expm1", "floor", "log1p", "maximum", "minimum", "root", "sqrt"]
 _SPECIAL = ["digamma", "erf", "erfc", "erfcinv", "erfinv", "gamma", "lgamma", "zeta"]
+_SPECIAL += ["bessel_i", "bessel_k", "beta_lower", "gamma_lower", "gamma_upper"]
 
 FUNCTIONS: dict[str, Callable[..., Real]] = {
     **{name: getattr(elementary, name) for name in _ELEMENTARY + _TRIGONOMETRIC},
@@ -59,6 +60,9 @@ FUNCTIONS: dict[str, Callable[..., Real]] = {
     "sech": lambda x: 1 / elementary.cosh(x),
     "csch": lambda x: 1 / elementary.sinh(x),
     "loggamma": special.lgamma,
+    "besseli": special.bessel_i,
+    "besselk": special.bessel_k,
+    **dict.fromkeys(["lambertw", "LambertW"], lambda x: special.lambertw(x)),
     "factorial": lambda x: special.gamma(x + 1),
     "beta": lambda a, b: special.gamma(a) * special.gamma(b) / special.gamma(a + b),
 }

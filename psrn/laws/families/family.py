@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, ClassVar, Self
 
 from bernoulli import Bits
-from intervals import Number, Real
+from intervals import LimitError, Number, Real
 from intervals.calculus.function import Function
 from intervals.numbers.text import brief
 from intervals.reals.real import ONE, ZERO
@@ -19,6 +19,8 @@ from psrn.core.law import Law
 from psrn.laws.families.blocks import AsReals
 from psrn.table.partition import NoTableError
 from psrn.table.sampler import Target, table_for
+
+_FEW, _MOST_DRAWS = 100, 1 << 24
 
 Scalar = Continuous | Discrete
 Ends = tuple[Real | None, Real | None]
@@ -90,26 +92,20 @@ def scalar(law: Any, name: str = "law") -> Scalar:
     return law
 
 
-def bound(value: Number | None, name: str, side: int) -> Real | None:
-    """An end of a range: a number, or None for the infinity on that side, however it is spelt."""
-    spelt = str(value).strip().lower() if isinstance(value, str) or _is_infinite(value) else ""
-    if spelt.lstrip("+-") in ("inf", "infinity", "oo"):
-        if spelt.startswith("-") != (side < 0):
-            raise ValueError(f"{name} cannot be {spelt}")
-        return None
-    return None if value is None else Real(value, name)
-
-
-def _is_infinite(value: Any) -> bool:
-    return not isinstance(value, Real) and value in (math.inf, -math.inf)
-
-
 # One view of every law on numbers, in its own units.
 
 
 def one_draw(law: Scalar, bits: Bits) -> Any:
     """A direct draw: an int, or a `Real`."""
     return law._draw(bits) if isinstance(law, Discrete) else law._lazy(bits)
+
+
+def many_draws(law: Scalar, count: int, bits: Bits) -> list[Any]:
+    if count > _MOST_DRAWS:
+        raise LimitError(f"one value needs {brief(count)} draws, and the limit is 2**24")
+    if count < _FEW:
+        return [one_draw(law, bits) for _ in range(count)]
+    return [block.exact(i) for block in law._blocks(count, bits, None) for i in range(len(block))]
 
 
 def blocks_of(
@@ -162,15 +158,20 @@ def level_point(law: Scalar, p: Real) -> Any:
     return loc + scale * law._quantile(p)
 
 
-def inner(law: Scalar, hook: str, x: Real) -> Real:
-    """`pdf` or `cdf`. In a formula, x is taken to lie inside the support."""
-    if isinstance(law, Discrete) and hook == "pdf":
+def density(law: Scalar, x: Real) -> Real:
+    """The density at x. In a formula, x is taken to lie inside the support."""
+    if isinstance(law, Discrete):
         raise law._missing("density")
-    if x._kind is not Kind.VARIABLE or isinstance(law, Discrete):
-        value: Real = getattr(law, hook)(x)
-        return value
     loc, scale = law._placement()
-    return law._cdf((x - loc) / scale) if hook == "cdf" else law._pdf((x - loc) / scale) / scale
+    return law._pdf((x - loc) / scale) / scale if x._kind is Kind.VARIABLE else law.pdf(x)
+
+
+def level_of(law: Scalar, x: Real) -> Real:
+    """The CDF at an x that is known to lie in the support, and so need not be compared."""
+    if isinstance(law, Discrete) or x.rational is not None:
+        return law.cdf(x)
+    loc, scale = law._placement()
+    return law._cdf((x - loc) / scale)
 
 
 def invertible(law: Law) -> bool:

@@ -11,10 +11,11 @@ from typing import Any
 from bernoulli import Bits
 from intervals import LimitError, Number, Real
 from intervals.calculus.function import Function
-from intervals.numbers.dyadic import compare
+from intervals.calculus.survey import plainly_above
 from intervals.reals.real import ONE, ZERO
 from psrn.core.continuous import Continuous
 from psrn.core.discrete import Discrete
+from psrn.core.formulas import read_end
 from psrn.core.lazy import uniform
 from psrn.core.parameters import show
 from psrn.laws.families.family import (
@@ -23,7 +24,6 @@ from psrn.laws.families.family import (
     Scalar,
     above,
     atom,
-    bound,
     ends,
     from_table,
     has_table,
@@ -56,8 +56,8 @@ class Truncated(Family):
         self, law: Scalar, lower: Number | None = None, upper: Number | None = None
     ) -> None:
         self.law = scalar(law)
-        self.lower = bound(lower, "lower", -1)
-        self.upper = bound(upper, "upper", 1)
+        self.lower = read_end(lower, "lower", -1)
+        self.upper = read_end(upper, "upper", 1)
         self._settle(discrete=isinstance(law, Discrete))
         low, high = self._range
         if low is not None and high is not None and low >= high:
@@ -135,7 +135,7 @@ class Truncated(Family):
     def _from_above(self) -> bool:
         """Whether the range lies in the upper tail, where the survival function is the sharper."""
         low = self._range[0]
-        return low is not None and _plainly_above(self.law.cdf(low), Fraction(1, 2))
+        return low is not None and plainly_above(self.law.cdf(low), Fraction(1, 2))
 
     def _cumulative(self, x: Number | None, side: int = 1) -> Real:
         """P(X <= x), less 1 in the upper tail. None is the infinity on one side."""
@@ -173,7 +173,7 @@ class Truncated(Family):
 
     @cached_property
     def _direct(self) -> Callable[[Bits], Any]:
-        if self._share is None or not _plainly_above(self._share, _AMPLE):
+        if self._share is None or not plainly_above(self._share, _AMPLE):
             if has_table(self._target):
                 return lambda bits: from_table(self._target, bits)
             if self._share is not None:
@@ -211,15 +211,7 @@ class Truncated(Family):
         return (self._stop - self._cumulative(self._outer(z))) / self._kept
 
     def _quantile(self, p: Real) -> Any:
-        if self._from_above and not _plainly_above(self._kept, _SLIGHT):
+        if self._from_above and not plainly_above(self._kept, _SLIGHT):
             return super()._quantile(p)  # type: ignore[misc]
         level = self._start + self._from_above + p * self._kept
         return self._standard(level_point(self.law, level))
-
-
-def _plainly_above(x: Real, level: Fraction) -> bool:
-    """Whether x > level shows in its first digits. Only the choice of a method rests on it."""
-    bounds = x._enclosure(48)
-    return bounds is not None and (
-        compare(bounds.lower * level.denominator, bounds.exponent, level.numerator, 0) > 0
-    )

@@ -1,0 +1,244 @@
+"""Families that bend a law's CDF: X-G, T-R{Y}, order statistics and random extremes.
+
+Each has the CDF H(G(x)), where G is that of the inner law and H is a CDF on [0, 1].
+The arguments are in proofs/families.md.
+"""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from functools import cached_property
+from typing import Any
+
+from bernoulli import Bits
+from intervals import Number, Real, exp, lgamma
+from intervals.reals.real import ZERO
+from psrn.core.continuous import Continuous
+from psrn.core.discrete import Discrete
+from psrn.core.parameters import integer
+from psrn.laws.continuous import Beta, Uniform
+from psrn.laws.families.family import (
+    Ends,
+    Family,
+    Scalar,
+    atom,
+    density,
+    ends,
+    invertible,
+    level_of,
+    level_point,
+    many_draws,
+    scalar,
+    traced,
+)
+from psrn.laws.families.stopping import generating_function, read_count
+from psrn.table.sampler import Target
+
+_MOST_SORTED = 32
+_MOST_TABULATED = 1 << 12
+
+
+class _Bent(Family):
+    """The law with the CDF H(G(x))."""
+
+    @property
+    @abstractmethod
+    def _inner(self) -> Scalar: ...
+
+    @abstractmethod
+    def _bend(self, u: Real) -> Real:
+        """H, for 0 < u < 1."""
+
+    def _ends(self) -> Ends:
+        return ends(self._inner)
+
+    @property
+    def _has_cdf(self) -> bool:
+        return invertible(self._inner)
+
+    def _bent(self, u: Real) -> Real:
+        return u if u.rational in (0, 1) else self._bend(u)
+
+    def _cdf(self, z: Any) -> Real:
+        return self._bent(level_of(self._inner, Real(z)))
+
+    def _atom(self, z: Real) -> Real:
+        if (mass := atom(self._inner, z)).rational == 0:
+            return ZERO
+        level = self._inner.cdf(z)
+        return self._bent(level) - self._bent(level - mass)
+
+    def _at_level(self, u: Real) -> Any:
+        if u.rational not in (0, 1):
+            return level_point(self._inner, u)
+        end = self._inner.quantile(u)
+        return int(end) if self._discrete else end
+
+
+class _Linked(_Bent):
+    """The law of Q_R(F_Y(T))."""
+
+    @property
+    @abstractmethod
+    def _link(self) -> tuple[Continuous, Continuous]:
+        """T and Y."""
+
+    def _check(self, names: str) -> None:
+        """`names` are those of the parameters for T, R and Y, one letter each."""
+        t, y = self._link
+        for law, name in (t, names[0]), (y, names[-1]):
+            if not isinstance(law, Continuous):
+                raise TypeError(f"{name} must be a law on the reals")
+        for law, name in (self._inner, names[1]), (y, names[-1]):
+            if not invertible(scalar(law, name)):
+                raise ValueError(f"{name} must have a CDF or a quantile")
+        for own, allowed, way in zip(ends(t), ends(y), (1, -1), strict=True):
+            if allowed is not None and (
+                own is None or (own is not allowed and way * own < way * allowed)
+            ):
+                place = "[0, 1]" if len(names) == 2 else f"the support of {names[2]}"
+                raise ValueError(f"{names[0]} must lie within {place}")
+        self._settle(discrete=isinstance(self._inner, Discrete))
+
+    @property
+    def _has_cdf(self) -> bool:
+        return invertible(self._inner) and invertible(self._link[0])
+
+    def _draw(self, bits: Bits) -> Any:
+        t, y = self._link
+        return self._at_level(level_of(y, t._lazy(bits)))
+
+    def _bend(self, u: Real) -> Real:
+        t, y = self._link
+        return t.cdf(level_point(y, u))
+
+    def _quantile(self, p: Real) -> Any:
+        t, y = self._link
+        return self._at_level(level_of(y, level_point(t, p)))
+
+    def _pdf(self, z: Real) -> Real:
+        (t, y), law = self._link, self._inner
+        v = level_point(y, level_of(law, z))
+        return density(t, v) / density(y, v) * density(law, z)
+
+
+class TRY(_Linked):
+    """The T-R{Y} family: the law with the CDF F_T(Q_Y(F_R(x))), where T lies in Y's support.
+
+    An exponential Y gives the transformed-transformer family with its logarithmic link.
+    """
+
+    def __init__(self, t: Continuous, r: Scalar, y: Continuous) -> None:
+        self.t, self.r, self.y = t, r, y
+        self._check("try")
+
+    @property
+    def _inner(self) -> Scalar:
+        return self.r
+
+    @property
+    def _link(self) -> tuple[Continuous, Continuous]:
+        return self.t, self.y
+
+
+class XG(_Linked):
+    """The X-G family: the law with the CDF F_X(G(x)), for a law X on [0, 1].
+
+    X = Beta(a, b) gives the beta-G family, and Beta(a, 1) the exponentiated one.
+    """
+
+    def __init__(self, x: Continuous, g: Scalar) -> None:
+        self.x, self.g = x, g
+        self._check("xg")
+
+    @property
+    def _inner(self) -> Scalar:
+        return self.g
+
+    @property
+    def _link(self) -> tuple[Continuous, Continuous]:
+        return self.x, _UNIFORM
+
+
+_UNIFORM = Uniform()
+
+
+def _ranked(law: Scalar, k: int, n: int, bits: Bits) -> Any:
+    """The k-th least of n draws."""
+    if n > _MOST_SORTED and invertible(law):
+        return level_point(law, Beta(k, n + 1 - k)._lazy(bits))
+    return sorted(many_draws(law, n, bits))[k - 1]
+
+
+class OrderStatistic(_Bent):
+    """The law of the k-th least of n independent draws. With a quantile, n may be of any size."""
+
+    def __init__(self, law: Scalar, k: Number, n: Number) -> None:
+        self.law = scalar(law)
+        self.n = integer(n, "n", 1)
+        self.k = integer(k, "k", 1, self.n)
+        self._settle(discrete=isinstance(law, Discrete))
+
+    @property
+    def _inner(self) -> Scalar:
+        return self.law
+
+    @cached_property
+    def _level(self) -> Beta:
+        return Beta(self.k, self.n + 1 - self.k)
+
+    def _draw(self, bits: Bits) -> Any:
+        return _ranked(self.law, self.k, self.n, bits)
+
+    def _bend(self, u: Real) -> Real:
+        return self._level._cdf(u)
+
+    def _quantile(self, p: Real) -> Any:
+        return level_point(self.law, self._level._quantile(p))
+
+    def _pdf(self, z: Real) -> Real:
+        level, k, n = level_of(self.law, z), self.k, self.n
+        ways = exp(lgamma(n + 1) - lgamma(k) - lgamma(n + 1 - k))
+        return ways * level ** (k - 1) * (1 - level) ** (n - k) * density(self.law, z)
+
+    @cached_property
+    def _target(self) -> Target | None:
+        if self._discrete or self.law._target is None or self.n > _MOST_TABULATED:
+            return None
+        return traced(self._pdf, self._ends())
+
+
+class _RandomExtreme(_Bent):
+    def __init__(self, law: Scalar, count: Discrete) -> None:
+        self.law = scalar(law)
+        self.count = read_count(count, least=1)
+        self._settle(discrete=isinstance(law, Discrete))
+
+    @property
+    def _inner(self) -> Scalar:
+        return self.law
+
+    @property
+    def _has_cdf(self) -> bool:
+        return invertible(self.law) and invertible(self.count)
+
+
+class RandomMinimum(_RandomExtreme):
+    """The law of the least of N independent draws, where N >= 1 is a draw from `count`."""
+
+    def _draw(self, bits: Bits) -> Any:
+        return _ranked(self.law, 1, self.count._draw(bits), bits)
+
+    def _bend(self, u: Real) -> Real:
+        return 1 - generating_function(self.count, 1 - u)
+
+
+class RandomMaximum(_RandomExtreme):
+    """The law of the greatest of N independent draws, where N >= 1 is a draw from `count`."""
+
+    def _draw(self, bits: Bits) -> Any:
+        n = self.count._draw(bits)
+        return _ranked(self.law, n, n, bits)
+
+    def _bend(self, u: Real) -> Real:
+        return generating_function(self.count, u)

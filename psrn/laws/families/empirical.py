@@ -1,0 +1,255 @@
+"""Laws that are made from data: histograms, piecewise linear densities and kernel densities.
+
+Each is a mixture of shifted and stretched copies of one kernel.
+"""
+
+from __future__ import annotations
+
+import bisect
+import itertools
+from abc import abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bernoulli import Bits
+from intervals import Number, Real, sqrt
+from intervals.numbers.text import brief
+from intervals.reals.real import ZERO
+from psrn.core.blocks import Affine, Block, Operand
+from psrn.core.continuous import Continuous
+from psrn.core.law import Support
+from psrn.core.parameters import nonnegative, positive
+from psrn.laws.continuous import Beta, Normal, Uniform
+from psrn.laws.families.blocks import Chosen, indices
+from psrn.laws.families.family import above, ends
+from psrn.laws.weighted import Categorical, UniformInteger
+
+
+class _Copies(NamedTuple):
+    kernel: Continuous
+    choice: Categorical | UniformInteger
+    locs: Operand
+    scales: Operand
+
+
+class _Copied(Continuous):
+    """The law of locs[i] + scales[i] * K, for a random index i and a draw K from a kernel."""
+
+    _table_from = 8
+    _target = None
+
+    @property
+    @abstractmethod
+    def _copies(self) -> _Copies: ...
+
+    def _draw(self, bits: Bits) -> Real:
+        kernel, choice, locs, scales = self._copies
+        index = choice._draw(bits)
+        return locs.exact(index) + scales.exact(index) * kernel._lazy(bits)
+
+    def _standard_blocks(self, count: int, bits: Bits, method: str | None) -> Iterator[Block]:
+        if method is not None or count < self._table_from:
+            return super()._standard_blocks(count, bits, method)
+        return (
+            self._placed(block, bits) for block in self._copies.kernel._blocks(count, bits, None)
+        )
+
+    def _placed(self, block: Block, bits: Bits) -> Block:
+        _, choice, locs, scales = self._copies
+        chosen = indices(choice._blocks(len(block), bits, None))
+        one_scale = isinstance(scales.values, Real)
+        return Affine(block, Chosen(locs, chosen), scales if one_scale else Chosen(scales, chosen))
+
+
+def _numbers(values: Any, name: str) -> tuple[Real, ...]:
+    if isinstance(values, str) or not np.iterable(values):
+        raise TypeError(f"{name} must be a list of numbers, not {brief(values)}")
+    return tuple(Real(value, name) for value in values)
+
+
+def _operand(values: Iterable[Real]) -> Operand:
+    return Operand(np.fromiter(values, object))
+
+
+class _Piecewise(_Copied):
+    """A density that is a straight line on each of some adjoining stretches."""
+
+    @property
+    @abstractmethod
+    def _lines(self) -> tuple[Sequence[Real], Sequence[tuple[Real, Real]]]:
+        """The knots, and the heights at the two ends of each stretch, up to a constant."""
+
+    @cached_property
+    def _sums(self) -> list[Real]:
+        knots, heights = self._lines
+        areas = [
+            (b - a) * sum(h) / 2
+            for (a, b), h in zip(itertools.pairwise(knots), heights, strict=True)
+        ]
+        return list(itertools.accumulate(areas, initial=ZERO))
+
+    def _support(self) -> Support:
+        knots, heights = self._lines
+        used = [index for index, pair in enumerate(heights) if any(pair)]
+        return knots[used[0]], knots[used[-1] + 1]
+
+    def _line(self, index: int) -> tuple[Real, Real, Real]:
+        """A stretch's start, its height there, and its slope."""
+        knots, heights = self._lines
+        (first, last), start = heights[index], knots[index]
+        return start, first, (last - first) / (knots[index + 1] - start)
+
+    def _stretch_of(self, z: Real) -> int:
+        knots = self._lines[0]
+        return bisect.bisect_right(knots, z, 1, len(knots) - 1) - 1
+
+    def _pdf(self, z: Real) -> Real:
+        start, height, slope = self._line(self._stretch_of(z))
+        return (height + slope * (z - start)) / self._sums[-1]
+
+    def _cdf(self, z: Real) -> Real:
+        start, height, slope = self._line(index := self._stretch_of(z))
+        return (self._sums[index] + (z - start) * (height + slope * (z - start) / 2)) / self._sums[
+            -1
+        ]
+
+    def _quantile(self, p: Real) -> Real:
+        area = p * self._sums[-1]
+        index = bisect.bisect_left(self._sums, area, 1, len(self._sums) - 1) - 1
+        (start, height, slope), rest = self._line(index), area - self._sums[index]
+        return start + 2 * rest / (height + sqrt(height**2 + 2 * slope * rest))
+
+
+def _knots(values: Any, name: str) -> tuple[Real, ...]:
+    knots = _numbers(values, name)
+    if len(knots) < 2 or any(a >= b for a, b in itertools.pairwise(knots)):
+        raise ValueError(f"{name} must be two or more numbers that rise")
+    return knots
+
+
+def _sizes(values: Any, name: str, count: int) -> tuple[Real, ...]:
+    sizes = tuple(nonnegative(value, name) for value in _numbers(values, name))
+    if len(sizes) != count:
+        raise ValueError(f"{name} must have {count} entries, not {len(sizes)}")
+    if not any(sizes):
+        raise ValueError(f"{name} must not all be zero")
+    return sizes
+
+
+class Histogram(_Piecewise):
+    """The law that picks a bin in proportion to its count, and is uniform within it.
+
+    `Histogram(*numpy.histogram(data))` works as it stands.
+
+    >>> Histogram([1, 3], [0, 1, 5]).cdf(3)
+    Real('5/8')
+    """
+
+    def __init__(self, counts: Iterable[Number], edges: Iterable[Number]) -> None:
+        knots = _knots(edges, "edges")
+        self.counts = _sizes(counts, "counts", len(knots) - 1)
+        self.edges = knots
+
+    @cached_property
+    def _widths(self) -> list[Real]:
+        return [b - a for a, b in itertools.pairwise(self.edges)]
+
+    @cached_property
+    def _lines(self) -> tuple[Sequence[Real], Sequence[tuple[Real, Real]]]:
+        heights = [count / width for count, width in zip(self.counts, self._widths, strict=True)]
+        return self.edges, [(height, height) for height in heights]
+
+    @cached_property
+    def _copies(self) -> _Copies:
+        return _Copies(
+            Uniform(), Categorical(self.counts), _operand(self.edges), _operand(self._widths)
+        )
+
+
+class PiecewiseLinear(_Piecewise):
+    """The law whose density is in proportion to the straight lines that join (knot, height) pairs.
+
+    >>> PiecewiseLinear([0, 1, 3], [0, 2, 0]).cdf(1)
+    Real('1/3')
+    """
+
+    def __init__(self, knots: Iterable[Number], heights: Iterable[Number]) -> None:
+        self.knots = _knots(knots, "knots")
+        self.heights = _sizes(heights, "heights", len(self.knots))
+
+    @cached_property
+    def _lines(self) -> tuple[Sequence[Real], Sequence[tuple[Real, Real]]]:
+        return self.knots, list(itertools.pairwise(self.heights))
+
+    @cached_property
+    def _copies(self) -> _Copies:
+        """Each stretch is two ramps, which rise from one end to the other."""
+        stretches = zip(itertools.pairwise(self.knots), self._lines[1], strict=True)
+        ramps = [
+            ramp
+            for (a, b), (first, last) in stretches
+            for ramp in ((last * (b - a), a, b - a), (first * (b - a), b, a - b))
+        ]
+        weights, locs, scales = zip(*ramps, strict=True)
+        return _Copies(Beta(2, 1), Categorical(weights), _operand(locs), _operand(scales))
+
+
+class KernelDensity(_Copied):
+    """The law of a point of `data`, plus `bandwidth` times a draw from `kernel`.
+
+    The kernel is the standard normal law by default. Points are chosen evenly, or by `weights`.
+    """
+
+    def __init__(
+        self,
+        data: Iterable[Number],
+        bandwidth: Number,
+        *,
+        kernel: Continuous | None = None,
+        weights: Iterable[Number] | None = None,
+    ) -> None:
+        self.data = _numbers(data, "data")
+        if not self.data:
+            raise ValueError("data must not be empty")
+        self.bandwidth = positive(bandwidth, "bandwidth")
+        self.kernel = Normal() if kernel is None else kernel
+        if not isinstance(self.kernel, Continuous):
+            raise TypeError(f"kernel must be a law on the reals, not {brief(kernel)}")
+        self.weights = None if weights is None else _sizes(weights, "weights", len(self.data))
+
+    @cached_property
+    def _copies(self) -> _Copies:
+        evenly = UniformInteger(0, len(self.data) - 1)
+        choice = evenly if self.weights is None else Categorical(self.weights)
+        return _Copies(self.kernel, choice, _operand(self.data), Operand(self.bandwidth))
+
+    @cached_property
+    def _points(self) -> list[tuple[Real, Real]]:
+        shares = [(self._copies.choice.pmf(index), x) for index, x in enumerate(self.data)]
+        return [(share, x) for share, x in shares if share.rational != 0]
+
+    @cached_property
+    def _ends(self) -> Support:
+        (lower, upper), points = ends(self.kernel), [x for _, x in self._points]
+        return (
+            None if lower is None else min(points) + self.bandwidth * lower,
+            None if upper is None else max(points) + self.bandwidth * upper,
+        )
+
+    def _support(self) -> Support:
+        return self._ends
+
+    def _mean_of(self, quantity: Callable[[Real], Real], z: Real) -> Real:
+        return sum((share * quantity((z - x) / self.bandwidth) for share, x in self._points), ZERO)
+
+    def _pdf(self, z: Real) -> Real:
+        return self._mean_of(self.kernel.pdf, z) / self.bandwidth
+
+    def _cdf(self, z: Real) -> Real:
+        return self._mean_of(self.kernel.cdf, z)
+
+    def _survival(self, z: Real) -> Real:
+        return self._mean_of(lambda t: above(self.kernel, t), z)

@@ -1,0 +1,105 @@
+"""A random number of draws: their sum, and the generating function of their number."""
+
+from __future__ import annotations
+
+import functools
+from typing import Any
+
+from bernoulli import Bits
+from intervals import Real, UndecidedError
+from intervals.calculus.roots import spanning
+from intervals.numbers.dyadic import Enclosure
+from intervals.numbers.text import brief
+from intervals.reals import balls, evaluation
+from intervals.reals.real import ZERO, Source
+from intervals.reals.refinement import Kind
+from psrn.core.discrete import MOST_TERMS, Discrete
+from psrn.laws.families.family import Ends, Family, Scalar, ends, many_draws, scalar
+
+
+def read_count(count: Any, least: int) -> Discrete:
+    if not isinstance(count, Discrete):
+        raise TypeError(f"count must be a law on the integers, not {brief(count)}")
+    lower = count._support()[0]
+    if lower is None or lower < least:
+        raise ValueError(f"count must never be below {least}; Truncated(count, {least}) is not")
+    return count
+
+
+class RandomSum(Family):
+    """The law of the sum of N independent draws, where N >= 0 is a draw from `count`."""
+
+    def __init__(self, law: Scalar, count: Discrete) -> None:
+        self.law = scalar(law)
+        self.count = read_count(count, least=0)
+        self._settle(discrete=isinstance(law, Discrete))
+
+    def _ends(self) -> Ends:
+        fewest, most = self.count._support()
+
+        def extreme(end: Real | None, way: int) -> Real | None:
+            if end is None:
+                return None
+            terms = most if way * end > 0 else fewest
+            return None if terms is None else terms * end
+
+        lower, upper = ends(self.law)
+        return extreme(lower, -1), extreme(upper, 1)
+
+    def _draw(self, bits: Bits) -> Any:
+        return sum(
+            many_draws(self.law, self.count._draw(bits), bits), 0 if self._discrete else ZERO
+        )
+
+    def _cdf(self, z: Any) -> Real:
+        raise self._missing("CDF")
+
+    def _mass(self, k: int) -> Real:
+        raise self._missing("mass function")
+
+
+def generating_function(count: Discrete, s: Real) -> Real:
+    """The mean of s**N, for 0 <= s <= 1."""
+    lower, upper = count._support()
+    if lower is not None and upper is not None and upper - lower < 64:
+        return sum((count.pmf(n) * s**n for n in range(lower, upper + 1)), ZERO)
+    if s._kind is Kind.VARIABLE:
+        raise TypeError("a series cannot be a part of a formula")
+    return type(s)._from_source(_Series(count, s))
+
+
+class _Series(Source):
+    """The sum of P(N = n) s**n. The terms past n add up to at most P(N > n) s**n."""
+
+    def __init__(self, count: Discrete, s: Real) -> None:
+        self.count, self.s = count, s
+
+    @property
+    def kind(self) -> Kind:
+        return self.s._kind
+
+    def known(self, digits: int) -> Enclosure | None:
+        return self.enclosure(digits) if self.kind is Kind.CONSTANT else None
+
+    def enclosure(self, digits: int) -> Enclosure | None:
+        precision, first = evaluation.working_precision(digits), self.count._support()[0] or 0
+        with balls.Precision(precision):
+            s = evaluation.evaluate(self.s, digits, precision)
+            if s is None:
+                return None
+            total, left, fine = balls.ball(0), balls.ball(1), balls.ball((1, -digits))
+            power = s if first == 1 else s.union(0) if s.contains(0) else s**first
+            for n in range(first, first + MOST_TERMS):
+                mass = evaluation.evaluate(_masses(self.count, n), digits, precision)
+                if mass is None:
+                    return None
+                total, left, power = total + mass * power, left - mass, power * s
+                if (rest := (left * power).upper()) <= fine * total.upper() or not left > 0:
+                    low, high = total.lower(), (total + rest.max(0)).upper()
+                    return spanning(balls.to_dyadic(low), balls.to_dyadic(high), precision)
+        raise UndecidedError(f"this CDF is a sum of more than {MOST_TERMS} terms, the limit")
+
+
+@functools.lru_cache(maxsize=4096)
+def _masses(count: Discrete, n: int) -> Real:
+    return count.pmf(n)

@@ -1,0 +1,115 @@
+"""Tilting a law by a weight. The argument is in proofs/families.md."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+from bernoulli import Bits
+from intervals import Number, Real
+from intervals.calculus.function import Function
+from intervals.calculus.survey import outer_bounds, plainly_above, probes
+from intervals.reals.real import ZERO
+from psrn.core.continuous import Continuous
+from psrn.core.discrete import MOST_TERMS, Discrete
+from psrn.core.formulas import Written, check_not_negative, read_function
+from psrn.core.parameters import positive
+from psrn.laws.families.family import (
+    Family,
+    Scalar,
+    atom,
+    ends,
+    from_table,
+    has_table,
+    placement,
+    scalar,
+)
+from psrn.table.sampler import Target
+
+
+class Weighted(Family):
+    """The law whose density or mass is in proportion to weight(x) times that of `law`.
+
+    The weight "x" gives the size-biased law. It is formula text, a SymPy expression, or a Python
+    function on `Real`s. If the law has no table, the weight must be bounded; give `bound` where
+    that cannot be proved.
+    """
+
+    _table_from = 8
+
+    def __init__(self, law: Scalar, weight: Written, *, bound: Number | None = None) -> None:
+        self.law = scalar(law)
+        self.weight = read_function(weight, "weight")
+        self.bound = None if bound is None else positive(bound, "bound")
+        self._settle(discrete=isinstance(law, Discrete))
+        lower, upper = ends(law)
+        points = probes((lower, upper))
+        if self._discrete:
+            points = [Real(round(x)) for x in points]
+        check_not_negative(self.weight, points, "weight")
+        if has_table(self._target):
+            return
+        if self._roof is None:
+            raise ValueError("could not prove that weight is integrable or bounded; give bound=")
+        if not any(plainly_above(self.weight(x), 0) for x in points):
+            raise ValueError("weight seems to be zero on the whole support")
+
+    @cached_property
+    def _roof(self) -> Real | None:
+        return outer_bounds(self.weight, ends(self.law))[1] if self.bound is None else self.bound
+
+    def _placement(self) -> tuple[Real, Real]:
+        return placement(self.law)
+
+    def _support(self) -> Any:
+        return self.law._support()
+
+    def _weight_at(self, z: Number) -> Real:
+        loc, scale = placement(self.law)
+        return self.weight(loc + scale * z)
+
+    @cached_property
+    def _target(self) -> Target | None:
+        target = self.law._target
+        if target is None or placement(self.law)[1].rational == 0:
+            return None
+        density = Function.trace(lambda z: self._weight_at(z) * target.density(z))
+        return Target(density, target.points, integer=target.integer)
+
+    def _draw(self, bits: Bits) -> Any:
+        return (
+            from_table(self._target, bits) if has_table(self._target) else bits.until(self._attempt)
+        )
+
+    def _attempt(self, bits: Bits) -> Any:
+        assert self._roof is not None
+        z = self.law._draw(bits)
+        share = self._weight_at(z) / self._roof
+        if plainly_above(share, 1):
+            raise ValueError("weight took a value above bound")
+        return z if bits.chance(share) else None
+
+    @property
+    def _has_cdf(self) -> bool:
+        try:
+            return self._total is not None
+        except NotImplementedError:
+            return False
+
+    @cached_property
+    def _total(self) -> Real:
+        """The sum of the weighted masses, or the area under the target."""
+        if isinstance(self, Continuous):
+            return self._areas.total
+        lower, upper = self._support()
+        if lower is None or upper is None or upper - lower >= MOST_TERMS:
+            raise self._missing("normalising constant on so large a support")
+        return sum((self.weight(k) * atom(self.law, k) for k in range(lower, upper + 1)), ZERO)
+
+    def _pdf(self, z: Real) -> Real:
+        total = self._total
+        assert self._target is not None
+        return self._target.density(z) / total
+
+    def _mass(self, k: int) -> Real:
+        return self.weight(k) * atom(self.law, k) / self._total
