@@ -6,6 +6,7 @@ from typing import Any
 from bernoulli import Bits
 from psrn.core.law import Law
 from psrn.core.lazy import PSRN
+from psrn.generator import Generator, Random, default_rng
 from psrn.laws import continuous, custom, discrete, families, vectors, weighted
 from psrn.laws.continuous import *  # noqa: F403
 from psrn.laws.custom import *  # noqa: F403
@@ -14,7 +15,7 @@ from psrn.laws.families import *  # noqa: F403
 from psrn.laws.vectors import *  # noqa: F403
 from psrn.laws.weighted import *  # noqa: F403
 
-__all__ = ["PSRN", "Bits", "Law"]
+__all__ = ["PSRN", "Bits", "Generator", "Law", "Random", "default_rng"]
 __all__ += continuous.__all__
 __all__ += custom.__all__
 __all__ += discrete.__all__

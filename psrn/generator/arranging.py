@@ -7,7 +7,6 @@ import numbers
 import operator
 import warnings
 from collections.abc import Sequence
-from fractions import Fraction
 from typing import Any
 
 import numpy as np

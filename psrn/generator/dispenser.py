@@ -14,7 +14,6 @@ import numpy as np
 from bernoulli import Bits
 from intervals.errors import check_format
 from psrn.core.blocks import Block, Operand
-from psrn.core.law import Law
 from psrn.core.output import Output, Size, allocate, for_integers, for_reals
 from psrn.generator.arguments import (
     Array,
@@ -26,7 +25,7 @@ from psrn.generator.arguments import (
 )
 from psrn.generator.families import FAMILIES, Family
 from psrn.generator.placements import constant
-from psrn.generator.stock import Batch, Stock
+from psrn.generator.stock import Stock
 from psrn.generator.varying import check_extremes, each_draw
 
 _FORMAT = 1

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import functools
-import inspect
 from collections.abc import Callable
 
 from intervals import Number, exp
 from psrn.core.law import Law
-from psrn.core.parameters import nonnegative, positive, probability, real, within
+from psrn.core.parameters import nonnegative, positive, probability, within
 from psrn.generator.arguments import whole
 from psrn.generator.placements import LOCATED, SCALED, SPREAD, TURNED, UNMOVED, Placement
 from psrn.laws import continuous, discrete, weighted

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import functools
 import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from intervals import Real, floor, pi
+from intervals import Real, pi
 from intervals.reals.real import ONE, ZERO
 from psrn import kernel
 from psrn.core.blocks import Affine, Balls, Block, Operand

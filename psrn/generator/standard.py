@@ -6,7 +6,6 @@ import copy
 import itertools
 import operator
 import random
-from collections.abc import Sequence
 from typing import Any
 
 from bernoulli.sources.bits import Bits
@@ -16,7 +15,7 @@ from psrn.core.parameters import positive
 from psrn.generator.dispenser import Dispenser
 from psrn.laws.continuous import VonMises
 from psrn.laws.weighted import Categorical
-from psrn.sampling.indices import picks, select, size_of
+from psrn.sampling.indices import picks
 
 
 class Random(random.Random):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 import math
 from typing import Any
 
@@ -10,7 +9,6 @@ import numpy as np
 
 from intervals import Number, Real, maximum
 from intervals.numbers.text import brief
-from psrn.core.law import Law
 from psrn.core.output import Size, allocate, read_shape
 from psrn.core.parameters import integer, nonnegative
 from psrn.core.vector import total
