@@ -2,8 +2,8 @@
 
 import os
 import signal
-import warnings
 import sys
+import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 

@@ -5,9 +5,9 @@ import os
 import secrets
 import shutil
 import signal
-import threading
 import sys
 import tempfile
+import threading
 from collections.abc import Iterator
 from typing import IO, Any
 

@@ -19,7 +19,7 @@ def named_laws() -> dict[str, type[Law]]:
     return {
         re.sub(r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", "-", name).lower(): law
         for name, law in found.items()
-        if isinstance(law, type) and issubclass(law, Law) and not inspect.isabstract(law)
+        if isinstance(law, type) and issubclass(law, Law) and law is not Law
     }
 
 
@@ -63,7 +63,7 @@ def build_law(name: str, settings: Sequence[str]) -> Law:
 
 def _read(value: str, annotation: str) -> Any:
     """Commas make a list, and semicolons the rows of a matrix, or a list of laws."""
-    if re.search(r"\b(Law|Continuous|Discrete|Vector)\b", annotation):
+    if re.search(r"\b(Law|Scalar|Continuous|Discrete|Vector)\b", annotation):
         laws = [
             build_law(*(part.split()[:1] or [""]), part.split()[1:]) for part in value.split(";")
         ]

@@ -8,8 +8,7 @@ import math
 import os
 import sys
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -17,8 +16,8 @@ import click
 import psrn
 from intervals import exact
 from intervals.numbers.text import brief
-from psrn.cli.progress import progress_bar
 from psrn.cli.laws import build_law
+from psrn.cli.progress import progress_bar
 
 if TYPE_CHECKING:
     from psrn.verify import Report

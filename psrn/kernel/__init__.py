@@ -6,6 +6,7 @@ environment sets PSRN_KERNEL=twin. Both give the same output.
 
 import importlib
 import os
+import warnings
 from typing import TYPE_CHECKING
 
 from psrn.kernel import twin
@@ -19,5 +20,10 @@ else:
         active = importlib.import_module("psrn.kernel._native")
     except ImportError:
         active = twin
+        warnings.warn(
+            "psrn's kernel is not compiled, so it is on the slow path: the values are the same. "
+            "Reinstall with a C compiler, or set PSRN_KERNEL=twin to silence this.",
+            stacklevel=2,
+        )
 
 compiled: bool = active is not twin

@@ -1,6 +1,5 @@
 """What every law promises: accuracy is a parameter, and every accuracy shows the same draws."""
 
-import inspect
 import pickle
 from fractions import Fraction
 
@@ -23,7 +22,7 @@ def flat(values):
 def test_every_public_law_has_an_example():
     public = [getattr(psrn, name) for name in psrn.__all__]
     laws = {x for x in public if isinstance(x, type) and issubclass(x, Law)}
-    assert {x for x in laws if not inspect.isabstract(x)} <= {type(law) for law in LAWS}
+    assert laws <= {base for law in LAWS for base in type(law).__mro__}
 
 
 def assert_same_draws(law, size, method):
