@@ -2,7 +2,7 @@
 
 Arb's quadrature does the finite stretches. It bounds its error from the integrand's size on
 complex balls, so each operation must say where it is analytic. Tails and poles are peeled off by
-octaves, until the growth bound on what is left is small enough.
+octaves, until the growth bounds on what is left are close enough.
 """
 
 from __future__ import annotations
@@ -123,23 +123,21 @@ def _peeled(
         return start * (1 << octave) if pole is None else pole + (start - pole) / (1 << octave)
 
     def rest(octave: int) -> Ball:
-        """At least the integral past a cut."""
+        """The integral past a cut."""
         x = cut(octave)
-        found = (
-            growth.tail_bound(function, x) if pole is None else growth.pole_bound(function, pole, x)
-        )
-        if found is None:
-            return balls.ball(math.inf)
+        if (found := growth.power_bounds(function, pole, x, digits + 32)) is None:
+            return balls.ball(math.nan)
         shape = found[0] + 1 if pole is None else 1 - found[0]
-        return balls.ball(found[1]) * balls.from_fraction(abs((x - (pole or 0)) / shape))
+        heights = found[1].meet(Span.between((0, None)))
+        return heights.ball() * balls.from_fraction(abs((x - (pole or 0)) / shape))
 
-    with balls.Precision(digits + 32):
+    with balls.Precision(digits + 64):
         octaves = 0
-        while not (left := rest(octaves)) < balls.ball((1, unit)):
+        while not ((total := rest(octaves)).is_finite() and total.rad() < balls.ball((1, unit))):
             octaves += 1 + octaves // 4
             if octaves > _MOST_OCTAVES:
                 raise UndecidedError("an integral converges too slowly to reach this accuracy")
-        total, share = left.union(0), unit - octaves.bit_length()
+        share = unit - octaves.bit_length()
         for octave in range(octaves):
             low, high = sorted((cut(octave), cut(octave + 1)))
             if (part := _quadrature(function, low, high, share, digits)) is None:
@@ -171,7 +169,7 @@ def _quadrature(
             )
 
         stretch, goal = Span.of(lower, upper), balls.ball((1, unit - 4))
-        area = acb.integral(
+        area = balls.integral(
             integrand,
             balls.from_fraction(lower),
             balls.from_fraction(upper),
@@ -179,7 +177,7 @@ def _quadrature(
             abs_tol=goal,
             eval_limit=_MOST_EVALUATIONS,
             use_heap=True,
-        ).real
+        )
     if calls >= _MOST_EVALUATIONS:
         raise UndecidedError("an integrand is too rough to integrate to this accuracy")
     return area if area.is_finite() else None

@@ -8,6 +8,7 @@ A ball that is not finite says nothing, and every user must test for that.
 import functools
 import os
 import threading
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -98,3 +99,20 @@ def to_enclosure(value: Ball, precision: int) -> Enclosure:
     radius = shift_up(radius, radius_exponent - exponent)
     shift = middle_exponent - exponent
     return Enclosure(shift_down(middle, shift) - radius, shift_up(middle, shift) + radius, exponent)
+
+
+def integral(integrand: Callable[[Ball, bool], Ball], *ends: Ball, **options: Any) -> Ball:
+    """The real part of Arb's integral. An error in the integrand, such as Ctrl-C, stays itself."""
+    errors: list[BaseException] = []
+
+    def guarded(z: Ball, analytic: bool) -> Ball:
+        try:
+            return flint().acb(0) if errors else integrand(z, analytic)
+        except BaseException as error:
+            errors.append(error)
+            return flint().acb(0)
+
+    area = flint().acb.integral(guarded, *ends, **options)
+    if errors:
+        raise errors[0]
+    return area.real

@@ -58,11 +58,11 @@ def erfc(x: Ball) -> Ball:
 
 
 def _falling_area(g: Callable[[Ball], Ball], slope: Callable[[Ball], Ball], bits: int) -> Ball:
-    """The integral of exp(g) over u > 0, for a concave g that falls from g(0) = 0.
+    """The integral of exp(g) over u > 0, for a concave g with g(0) = 0 that soon falls.
 
     `slope` is g'. On a complex ball where g is not analytic, it must not be finite.
     """
-    acb, reach = balls.flint().acb, balls.ball((1, -_length(abs(slope(balls.ball(1))))))
+    reach = balls.ball((1, -_length(abs(slope(balls.ball(1))))))
     for _ in range(_MOST_EXTRA_PRECISION):
         if (end := g(reach)) < -bits:
             break
@@ -76,7 +76,7 @@ def _falling_area(g: Callable[[Ball], Ball], slope: Callable[[Ball], Ball], bits
         return (g(middle) + spread * slope(middle + spread)).exp()
 
     goal = balls.ball((1, -bits))
-    area = acb.integral(integrand, 0, 1, rel_tol=goal, abs_tol=goal / -end.mid()).real
+    area = balls.integral(integrand, 0, 1, rel_tol=goal, abs_tol=goal / -end.mid())
     return reach * (area + (end.exp() / -end).union(0))
 
 
