@@ -73,7 +73,7 @@ def noise(
     options = Options(
         encoding, _read_separator(separator), _MARKS.get(decimal or ""), missing, integer
     )
-    column, bits = Column(file, name, options), Bits(seed)
+    column, bits = Column(file, name, options), None if seed is None else Bits(seed)
     with whole_output(output) as out, warnings.catch_warnings():
         warnings.simplefilter("ignore", psrn.privacy.PrivacyWarning)  # it is said below
         column.rewrite(lambda values: mechanism.release(values, rng=bits), out)
@@ -82,7 +82,7 @@ def noise(
     unprotected = "the title, other columns" if column.lines_above else "other columns"
     click.echo(
         f"Added {type(mechanism).__name__} noise of scale {_short(mechanism.scale)} to "
-        f"{column.changed} cells of {name!r}.\n"
+        f"{column.changed} cells of {name!r}, below the header on line {column.header_line}.\n"
         f"Guarantee: differential privacy with epsilon = {epsilon} and delta = {delta or 0}, "
         f"if one person moves the column by at most {sensitivity} in the {norm} norm.\n"
         f"Not protected: {unprotected}, blank cells and the number of rows.",

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterator
 from fractions import Fraction
 from typing import IO, NamedTuple
 
-from psrn.cli.tables.header import find_header
+from psrn.cli.tables.header import NUMERIC, find_header
 from psrn.cli.tables.numbers import NumberFormat
 from psrn.cli.tables.rows import Row, content
 from psrn.cli.tables.text import Text
@@ -14,6 +14,7 @@ from psrn.cli.tables.text import Text
 Change = Callable[[list[Fraction]], list[float]]
 
 _BATCH = 1 << 14
+_LINE_END = re.compile(r"\r\n?|\n")
 _TOTAL = re.compile(r"\W*(grand |sub-?)?(totals?|totale|totaal|sum|summe|gesamt)\W*", re.IGNORECASE)
 
 
@@ -38,8 +39,11 @@ class Column:
         self._above, header, self._rows = find_header(self._text.lines(), name, separators)
         self._header, self._width, self._separator = header, header.width, header.separator
         mark = options.decimal or ("," if self._separator == ";" else ".")
-        self._format = NumberFormat(mark, stated=options.decimal is not None)
+        self._format = NumberFormat(
+            mark, stated=options.decimal is not None, integer=options.integer
+        )
         self.lines_above = sum(bool(line.strip()) for line in self._above)
+        self.header_line = header.row.line
         self.changed = 0
         self.total_line: int | None = None  # the first whose label says that it sums others
 
@@ -78,15 +82,28 @@ class Column:
             )
         if column >= len(row.cells):
             return None
+        self._refuse_swallowed_rows(row)
         text, row.cells[column] = content(row.cells[column]), ""
         if not text or text in self._options.missing:
             return None
         if self.total_line is None and _TOTAL.fullmatch(next(filter(None, row.cells), "")):
             self.total_line = row.line
         try:
-            value = self._format.read(text)
-            if self._options.integer and value.denominator != 1:
-                raise ValueError("is not an integer, as --integer needs")
+            return self._format.read(text)
         except ValueError as fault:
             raise ValueError(f"line {row.line}: the cell in {self._name!r} {fault}") from None
-        return value
+
+    def _refuse_swallowed_rows(self, row: Row) -> None:
+        """Two stray quotes, such as ditto marks, make one cell of all the rows between them."""
+        column = self._header.column
+        cells = [*row.cells[:column], "0", *row.cells[column + 1 :]]
+        lines = _LINE_END.split(self._separator.join(cells))
+        if len(lines) == 1:
+            return
+        rows = (line.split(self._separator) for line in lines)
+        numeric = [len(x) >= self._width and NUMERIC.fullmatch(x[column].strip(' "')) for x in rows]
+        if sum(map(bool, numeric)) > 1:
+            raise ValueError(
+                f"line {row.line}: a quoted cell runs over lines that look like rows, and their "
+                "numbers would get no noise; remove the stray quotes, or that cell's line breaks"
+            )

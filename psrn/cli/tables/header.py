@@ -11,7 +11,7 @@ from psrn.cli.tables.rows import Row, content, read_rows
 
 _SEARCHED_LINES = 50
 _DECLARATION = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)  # Excel's first line
-_NUMERIC = re.compile(r"[-+−]?[\d\s.,']*\d\.?(?:[eE][-+]?\d+)?")
+NUMERIC = re.compile(r"[-+−]?[\d\s.,']*\d\.?(?:[eE][-+]?\d+)?")
 
 
 class Header(NamedTuple):
@@ -44,6 +44,8 @@ def find_header(
         # A title may be the column's name too. The header below it is then wider.
         if found and (header is None or found.width > header.width):
             header = found
+            if re.search(r"\d", name) and not re.search(r"[^\W\deE]", name):
+                break  # a private cell below could spell such a name, so none is looked at
         elif header and line.strip(separators + " \r\n"):
             break
     if header is None:
@@ -97,7 +99,7 @@ def _refuse_data_above(above: list[str], header: Header) -> None:
     """The lines above the header are copied, so they must not be rows of the table."""
     for start in range(len(above)):
         for _, row in _readings(above, start, header.separator):
-            if len(row.cells) >= header.width and _NUMERIC.fullmatch(
+            if len(row.cells) >= header.width and NUMERIC.fullmatch(
                 content(row.cells[header.column])
             ):
                 raise ValueError(

@@ -15,10 +15,11 @@ class NumberFormat:
     """Numbers with one decimal mark. `stated` says that the user chose it.
 
     The other mark may group thousands. But 1,234 has a meaning under either mark, so it is read
-    as grouped only if the mark was stated.
+    as grouped only if the mark was stated. The same goes for 1.000 as the `integer` 1.
     """
 
-    def __init__(self, mark: str, *, stated: bool) -> None:
+    def __init__(self, mark: str, *, stated: bool, integer: bool) -> None:
+        self._integer = integer
         self.mark, self._other, self._stated = mark, ",."[mark == ","], stated
         self._pattern, self._other_pattern = (
             _pattern(mark, self._other),
@@ -32,9 +33,11 @@ class NumberFormat:
         if match is None:
             raise ValueError(self._fault(text))
         whole, group = match["whole"], match["group"]
-        if group == self._other and not self._stated and self._other_pattern.fullmatch(text):
+        doubtful = group == self._other or (self._integer and self.mark in text)
+        if doubtful and not self._stated and self._other_pattern.fullmatch(text):
+            sign = _NAMES[group or self.mark]
             raise ValueError(
-                f"is ambiguous: its {_NAMES[group]} may group thousands or mark decimals; "
+                f"is ambiguous: its {sign} may group thousands or mark decimals; "
                 "give --decimal point or --decimal comma"
             )
         digits = whole.replace(group, "") if group else whole
@@ -42,6 +45,8 @@ class NumberFormat:
         value = Decimal(f"0{digits}.{match['places'] or ''}e{power}")
         if value and abs(value.adjusted()) > _MOST_DIGITS:
             raise ValueError(f"is outside the sizes from 1e-{_MOST_DIGITS} to 1e{_MOST_DIGITS}")
+        if self._integer and value != value.to_integral_value():
+            raise ValueError("is not an integer, as --integer needs")
         return -Fraction(value) if match["sign"] in ("-", "−") else Fraction(value)
 
     def _fault(self, text: str) -> str:

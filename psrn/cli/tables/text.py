@@ -21,7 +21,6 @@ _NOT_TEXT = {
     b"\x1f\x8b": "compressed",
     b"PAR1\x15": "a Parquet file",
 }
-_ERRORS = "surrogateescape"
 
 
 class Text:
@@ -39,8 +38,11 @@ class Text:
             if start.startswith(signature):
                 raise ValueError(f"the file is {kind}; save it as plain CSV")
         self._encoding = _MARKS.get(self._mark) or _unmarked(start, encoding)
+        # Only where bytes stand alone can an invalid one be written back as it was.
+        wide = self._encoding.startswith(("utf-16", "utf-32"))
+        self._errors = "strict" if wide else "surrogateescape"
         rest = io.BufferedReader(_Rejoined(start, file))
-        self._file = io.TextIOWrapper(rest, self._encoding, _ERRORS, newline="")
+        self._file = io.TextIOWrapper(rest, self._encoding, self._errors, newline="")
 
     def lines(self) -> Iterator[str]:
         try:
@@ -56,7 +58,7 @@ class Text:
     def write(self, pieces: Iterator[str], out: IO[bytes]) -> None:
         """Write text in this file's encoding, after its byte-order mark."""
         out.write(self._mark)
-        out.writelines(codecs.iterencode(pieces, self._encoding, _ERRORS))
+        out.writelines(codecs.iterencode(pieces, self._encoding, self._errors))
 
 
 def _unmarked(start: bytes, given: str | None) -> str:

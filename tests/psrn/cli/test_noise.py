@@ -144,6 +144,11 @@ def test_a_stated_decimal_mark(run):
         ("id,pay\na,inf", [], "not a number"),
         ("id,pay\na,987e999", [], "outside the sizes"),
         ("id,pay\na,987.5", ["--integer"], "not an integer"),
+        ("id;pay\na;987,000", ["--integer"], "ambiguous: its comma"),
+        ("id\tpay\na\t987.000", ["--integer"], "ambiguous: its point"),
+        ('id,pay,note\na,1,"\nb,987,x\nc,3,"\n', [], "line 2: a quoted cell runs over"),
+        ('note,pay\r\n",987\r\n",3\r\n', [], "line 2: a quoted cell runs over"),
+        (codecs.BOM_UTF16_LE + "pay,a\n987,".encode("utf-16-le") + b"\x80\xdc", [], "not valid"),
         ("id,pay,note\na,1,987,", [], "line 2 has more cells"),
         ("id,age,pay\na,987", [], "line 2 has fewer cells"),
         ('id,pay\n"a,987\nb,1\n', [], "line 2: a quote is opened"),
@@ -165,6 +170,20 @@ def test_a_stated_decimal_mark(run):
 def test_a_refusal_names_the_cause_and_shows_no_cell(run, data, flags, cause):
     status, out, err = run(data, *flags)
     assert (status, out) == (2, b"") and cause in err and "987" not in err and err.count("\n") == 1
+
+
+def test_whole_numbers_with_a_decimal_mark(run):
+    expected = run("pay\n1\n1000", "--integer")[1]
+    assert run("pay\n1.00\n1000.000", "--integer")[1] == expected
+    assert run("pay\n1.000\n1e3", "--integer", "--decimal", "point")[1] == expected
+
+
+@pytest.mark.parametrize("layout", ["2023,2024\n2024,{}\n", "id,2024,\na,{},note\n"])
+def test_a_cell_that_spells_the_column_s_name_is_a_cell_like_any_other(run, layout):
+    for value in 2023, 2024:
+        status, out, err = run(layout.format(value), "--column", "2024")
+        noisy = privacy.Laplace(epsilon=1, sensitivity=2).release(value, rng=1)
+        assert (status, out.decode()) == (0, layout.format(noisy)) and "header on line 1" in err
 
 
 def test_a_total_is_pointed_out(run):
