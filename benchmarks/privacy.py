@@ -66,22 +66,38 @@ def singles(name):
     figure(f"{name}, one value", mine / theirs, f"x peer ({mine:.3g} µs / {theirs:.3g} µs)", 1)
 
 
-def leak(name):
-    """How far the time of releasing a single 0 follows the size of its noise."""
-    release = MECHANISMS[name].release
-    release(0)
-    times, sizes = [], []
-    for _ in range(TIMED):
+def timed(job, repeats):
+    """The CPU time of each call, and its result."""
+    job()
+    times, results = [], []
+    for _ in range(repeats):
         start = time.thread_time_ns()
-        noise = release(0)
+        result = job()
         times.append(time.thread_time_ns() - start)
-        sizes.append(abs(noise))
+        results.append(result)
+    return np.array(times), np.array(results)
+
+
+def leak(name):
+    """How far the time of a release of zeros follows the size of the (first) value's noise."""
+    release, zeros = MECHANISMS[name].release, np.zeros(1000, int)
+    times, sizes = timed(lambda: abs(release(0)), TIMED)
     correlation = stats.spearmanr(times, sizes).statistic
-    figure(f"{name}, time against |noise|", correlation, "rank correlation")
+    figure(f"{name}, one value: time against |noise|", correlation, "rank correlation")
+    large = sizes >= np.quantile(sizes, 0.99)
+    slowdown = np.median(times[large]) / np.median(times)
+    figure(f"{name}, one value: time of the largest 1% of noises", slowdown, "x the median")
+    correlation = stats.spearmanr(*timed(lambda: abs(release(zeros)[0]), TIMED)).statistic
+    figure(f"{name}, one of 1000 values: time against |noise|", correlation, "rank correlation")
+
+
+def leaks():
+    for name in MECHANISMS:
+        leak(name)
 
 
 def run():
     for name in MECHANISMS:
         batches(name)
         singles(name)
-        leak(name)
+    leaks()

@@ -22,6 +22,10 @@ def test_the_best_renyi_order():
     assert sympy.simplify(ours.diff(t).subs(rho, best)) == 0
     assert sympy.simplify(ours.diff(t, 2) - 2 * rho - 1 / (t * order)) == 0  # so it is convex
     assert sympy.simplify(ours.subs(rho, best) + t**2 * best + sympy.log(order)) == 0
+    log_delta = sympy.Symbol("log_delta")
+    solved = order * rho - (log_delta + sympy.log(order)) / t - gap
+    assert sympy.simplify(ours.subs(epsilon, solved) - log_delta) == 0
+    assert sympy.simplify(t**2 * solved.diff(t) - (t**2 * rho + sympy.log(order) + log_delta)) == 0
 
 
 @pytest.mark.parametrize("sigma", ["1/50", "1/2", "7/3", "21", "45", "150"])

@@ -14,7 +14,9 @@ pytestmark = pytest.mark.filterwarnings("ignore::psrn.privacy.PrivacyWarning")
 
 def laws(mechanism, *inputs):
     return [
-        verify.explore(lambda bits, x=x: mechanism.release(x, rng=bits), residual="1e-7", seconds=3)
+        verify.explore(
+            lambda bits, x=x: mechanism.release(x, rng=bits), residual="1e-7", seconds=600
+        )
         for x in inputs
     ]
 

@@ -1,6 +1,6 @@
 """Differential privacy with exact noise and certified calibration. See docs/privacy.md."""
 
-from psrn.privacy.calibration.scales import zcdp_delta, zcdp_rho
+from psrn.privacy.calibration.scales import zcdp_delta, zcdp_epsilon, zcdp_rho
 from psrn.privacy.mechanisms.base import Mechanism, PrivacyWarning
 from psrn.privacy.mechanisms.integer import DiscreteGaussian, DiscreteLaplace
 from psrn.privacy.mechanisms.real import Gaussian, Laplace
@@ -23,5 +23,6 @@ __all__ = [
     "Tulap",
     "clamped_sum",
     "zcdp_delta",
+    "zcdp_epsilon",
     "zcdp_rho",
 ]

@@ -6,7 +6,7 @@ sizes, so nothing that is returned may follow from that: see `Input.wrap`.
 
 import contextlib
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence, ValuesView
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -46,18 +46,27 @@ def unpack(values: Any) -> Input:
     elif isinstance(values, Mapping):
         array, labels = np.fromiter(values.values(), object, len(values)), list(values)
         rebuild = lambda x: dict(zip(values, x.tolist(), strict=True))  # noqa: E731
-    elif (
-        isinstance(values, np.ndarray)
-        and type(values) is not np.ndarray
-        and np.ma.is_masked(values)
-    ):
+    elif _is_masked(values):
         raise ValueError("masked values cannot be released; fill them in or leave them out")
     elif hasattr(values, "__array__"):
         array = np.asarray(values)
         rebuild = np.asarray if array.ndim else rebuild
     else:
-        array = np.array(values, object)  # as above, NumPy's own choice of type could round
+        items = list(values) if isinstance(values, Iterator | ValuesView) else values
+        array = np.array(items, object)  # as above, NumPy's own choice of type could round
     return Input(array.reshape(-1), array.shape, rebuild, labels)
+
+
+def _is_masked(values: Any) -> bool:
+    """Whether an array, or a row in a list of arrays, has a value that NumPy would unmask."""
+    if isinstance(values, list | tuple):
+        nested = any(issubclass(t, list | tuple | np.ndarray) for t in set(map(type, values)))
+        return nested and any(map(_is_masked, values))
+    return (
+        isinstance(values, np.ndarray)
+        and type(values) is not np.ndarray
+        and np.ma.is_masked(values)
+    )
 
 
 def read_reals(values: Any, name: str = "values") -> Input:

@@ -187,7 +187,7 @@ def _rough_log2(x: Real) -> int:
 
 
 def _exact_sum(values: NDArray[np.float64]) -> Real:
-    """The sum of floats that are not negative: in each binade, of their top and bottom digits."""
+    """The sum of finite floats of any sign: in each binade, of their top and bottom digits."""
     total = 0  # in units of 2**-1126
     for start in range(0, len(values), 1 << 20):
         mantissas, exponents = np.frexp(values[start : start + (1 << 20)])

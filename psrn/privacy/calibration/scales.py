@@ -4,7 +4,7 @@ import functools
 import math
 from fractions import Fraction
 
-from intervals import Number, exp, sqrt
+from intervals import Number, exp, log, log1p, sqrt
 from psrn.core.parameters import nonnegative, positive, probability, within
 from psrn.privacy.calibration import curves
 from psrn.privacy.calibration.search import GRID_BITS, above, below, float_above, least
@@ -26,6 +26,20 @@ def zcdp_delta(rho: Number, epsilon: Number) -> float:
     """
     level = below(nonnegative(epsilon, "epsilon"))
     return min(float_above(curves.concentrated(level, above(positive(rho, "rho")))), 1.0)
+
+
+def zcdp_epsilon(rho: Number, delta: Number) -> float:
+    """An epsilon for which every rho-zCDP mechanism is (epsilon, delta)-private, rounded up.
+
+    It is the inverse of `zcdp_delta`.
+
+    >>> round(zcdp_epsilon("1/2", 1e-6), 4)
+    5.2215
+    """
+    loss, surprise = above(positive(rho, "rho")), -log(below(probability(delta, "delta", "()")))
+    t = least(lambda t: t**2 * loss + log1p(t) >= surprise)  # the best Rényi order, less 1
+    epsilon = (1 + t) * loss + (surprise - log1p(t)) / t - log1p(1 / t)
+    return float_above(epsilon) if epsilon > 0 else 0.0
 
 
 def zcdp_rho(epsilon: Number, delta: Number) -> Fraction:

@@ -28,15 +28,16 @@ class PrivacyWarning(UserWarning):
 
 
 def secret_bits(rng: Rng) -> Bits:
-    """The source that `rng` stands for, with a warning if someone could repeat it."""
+    """The source of noise for an `rng`, with a warning if someone could repeat it."""
     bits = as_bits(rng)
-    if not getattr(bits, "_unseeded", False):  # the verifier's source has no key at all
-        warnings.warn(
-            "this rng is not keyed by the operating system, and anyone who can repeat it can "
-            "remove the noise; leave rng out, except in tests",
-            PrivacyWarning,
-            stacklevel=3,
-        )
+    if getattr(bits, "_unseeded", False):  # the verifier's source has no key at all
+        return as_bits(None)  # the given one may be a copy, which repeats its original
+    warnings.warn(
+        "this rng is not keyed by the operating system, and anyone who can repeat it can "
+        "remove the noise; leave rng out, except in tests",
+        PrivacyWarning,
+        stacklevel=3,
+    )
     return bits
 
 
@@ -116,7 +117,7 @@ class Mechanism(ABC):
         )
 
     def __setattr__(self, name: str, value: object) -> None:
-        if name in self.__dict__:
+        if "scale" in self.__dict__:  # each `__init__` sets it last
             self.__delattr__(name)
         super().__setattr__(name, value)
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from abc import abstractmethod
 from collections.abc import Iterator
 from fractions import Fraction
@@ -10,13 +9,10 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from bernoulli.sources.bits import Bits, Rng
 from intervals import Number, Real, erfcinv, log, sqrt
-from intervals.reals.real import FLOAT64
-from psrn.core.blocks import Affine, Block, Operand
-from psrn.core.output import Floats
+from psrn.core.blocks import Block, Operand
 from psrn.core.parameters import positive
 from psrn.laws import continuous
 from psrn.privacy.calibration import curves, scales
@@ -32,31 +28,10 @@ from psrn.privacy.mechanisms.base import (
     secret_bits,
     zcdp_event,
 )
+from psrn.privacy.mechanisms.rounding import ROUNDING, Signed, nearest, shifted
 
-_LAPLACE, _NORMAL = continuous.Laplace(), continuous.Normal()
-
-
-class _QuietFloats(Floats):
-    """The nearest float64. It overflows without a warning, which would tell of an input's size."""
-
-    def one(self, draw: Any) -> float:
-        mantissa, exponent = Real(draw)._round(FLOAT64, 1024)
-        if mantissa.bit_length() + exponent > 1024:
-            return math.copysign(math.inf, mantissa)
-        return math.ldexp(mantissa, exponent)
-
-
-_ROUNDING = _QuietFloats()
-
-
-def shifted(
-    noise: Iterator[Block], values: NDArray[Any], scale: Operand
-) -> Iterator[tuple[slice, Block, Block]]:
-    """For each block of noise: its places among the values, itself, and values + scale * noise."""
-    start = 0
-    for block in noise:
-        part = slice(start, start := start + len(block))
-        yield part, block, Affine(block, Operand(values[part]), scale)
+_LAPLACE, _EXPONENTIAL = continuous.Laplace(), continuous.Exponential()
+_NORMAL = continuous.Normal()
 
 
 class RealNoise(Mechanism):
@@ -79,8 +54,11 @@ class RealNoise(Mechanism):
         given = read_reals(values)
         released = np.empty(len(given.flat))
         noise = self._noise(len(released), secret_bits(rng))
-        for part, _, sums in shifted(noise, given.flat, self._factor):
-            _ROUNDING.fill(sums, released[part])
+        if len(released) == 1:
+            released[0] = nearest(given.flat.item(), self.scale, next(noise).exact(0))
+        else:
+            for part, _, sums in shifted(noise, given.flat, self._factor):
+                ROUNDING.fill(sums, released[part])
         return given.wrap(released)
 
 
@@ -99,7 +77,10 @@ class Laplace(RealNoise, Pure):
         self.scale = checked_scale(self.sensitivity / self.epsilon)
 
     def _noise(self, count: int, bits: Bits) -> Iterator[Block]:
-        return _LAPLACE._blocks(count, bits, None)
+        if count < _LAPLACE._table_from:
+            return _LAPLACE._blocks(count, bits, None)
+        # A table for one side takes half as long to build.
+        return (Signed(block, bits) for block in _EXPONENTIAL._blocks(count, bits, None))
 
     def _delta(self, epsilon: Fraction) -> Real:
         return curves.laplace(epsilon, self.scale, self.sensitivity)

@@ -51,6 +51,15 @@ class RandomizedResponse(Pure):
         native = np.array(self.categories) if types in ({bool}, {int}, {float}) else answers
         return native if native.tolist() == answers.tolist() else answers
 
+    def _unpack(self, values: Any) -> Input:
+        """Where a tuple can be an answer, NumPy must not take it for a row of answers."""
+        if any(isinstance(category, tuple) for category in self.categories):
+            if isinstance(values, tuple):
+                return Input(np.fromiter([values], object), (), np.ndarray.tolist)
+            if isinstance(values, list):
+                return Input(np.fromiter(values, object), (len(values),), np.ndarray.tolist)
+        return unpack(values)
+
     def _places(self, given: Input) -> NDArray[np.intp]:
         known = {category: place for place, category in enumerate(self.categories)}
         places = [known.get(x, -1) if isinstance(x, Hashable) else -1 for x in given.flat.tolist()]
@@ -59,15 +68,18 @@ class RandomizedResponse(Pure):
         return np.array(places, np.intp)
 
     def release(self, values: Any, *, rng: Rng = None) -> Any:
-        """The randomized answers, in a container of the same kind and shape."""
-        given = unpack(values)
+        """The randomized answers, in a container of the same kind and shape.
+
+        If a category is a tuple, give several answers as a flat list, a mapping or a Series.
+        """
+        given = self._unpack(values)
         places = self._places(given)
         offsets = self._offsets.sample(len(places), rng=secret_bits(rng))
         return given.wrap(self._answers[(places + offsets) % len(self.categories)])
 
     def estimate(self, released: Any) -> dict[Hashable, float]:
         """Each category's share of the true answers, estimated without bias from released ones."""
-        places, n = self._places(unpack(released)), len(self.categories)
+        places, n = self._places(self._unpack(released)), len(self.categories)
         if not len(places):
             raise ValueError("there are no answers to estimate from")
         counts = np.bincount(places, minlength=n).tolist()

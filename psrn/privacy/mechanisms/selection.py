@@ -29,7 +29,7 @@ from psrn.privacy.mechanisms.base import (
     secret_bits,
     zcdp_event,
 )
-from psrn.privacy.mechanisms.real import shifted
+from psrn.privacy.mechanisms.rounding import shifted
 
 _NOISY_MAX_FROM = 32  # candidates
 

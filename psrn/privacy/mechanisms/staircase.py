@@ -59,9 +59,9 @@ class Staircase(_Stepped):
         self, *, epsilon: Number, sensitivity: Number, gamma: Number | None = None
     ) -> None:
         self.epsilon, self.sensitivity = _read_step(epsilon), read_sensitivity(sensitivity)
-        self.scale = checked_scale(self.sensitivity)
         best = 1 / (1 + exp(self.epsilon / 2))
         self.gamma = best if gamma is None else probability(gamma, "gamma")
+        self.scale = checked_scale(self.sensitivity)
 
 
 class Tulap(_Stepped):
@@ -77,8 +77,8 @@ class Tulap(_Stepped):
         flat = self.delta and not nonnegative(epsilon, "epsilon")
         self.epsilon = Fraction(0) if flat else _read_step(epsilon)
         self.sensitivity = read_sensitivity(sensitivity)
-        self.scale = checked_scale(self.sensitivity)
         self.gamma = Real("1/2")
+        self.scale = checked_scale(self.sensitivity)
 
     def _radius(self, tail: Real) -> Real:
         if not self.epsilon:

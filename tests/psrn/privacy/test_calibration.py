@@ -107,6 +107,15 @@ def test_wide_discrete_noise_needs_the_continuous_scale(epsilon, delta):
     assert abs(ratio - 1) < 1e-11
 
 
+@pytest.mark.parametrize("sigma", [Fraction(1, 40), 1, 1000])
+@pytest.mark.parametrize("delta", [1e-4, 1e-20, 1e-300])
+def test_the_epsilon_for_a_rho_is_enough_and_nearly_the_least(sigma, delta):
+    rho = 1 / (2 * Fraction(sigma) ** 2)
+    epsilon = Fraction(privacy.zcdp_epsilon(rho, delta))
+    assert zcdp_delta(epsilon, sigma) <= delta < zcdp_delta(epsilon * SHORTER, sigma)
+    assert privacy.zcdp_epsilon(rho / 10**9, 0.5) == 0
+
+
 def test_rational_scales_are_exact_and_others_round_up():
     assert Laplace(epsilon="0.1", sensitivity=3).scale == 30
     assert DiscreteLaplace(epsilon=0.1, sensitivity=1).scale == 1 / Fraction(0.1)
@@ -135,6 +144,7 @@ def test_agreement_with_dp_accounting_and_opendp(epsilon, delta):
         epsilon, rel=1e-9
     )
     assert float(privacy.zcdp_rho(epsilon, delta)) == pytest.approx(theirs.map(1), rel=1e-9)
+    assert privacy.zcdp_epsilon(theirs.map(1), delta) == pytest.approx(epsilon, rel=1e-9)
     assert privacy.zcdp_delta(theirs.map(1), epsilon) == pytest.approx(delta, rel=1e-8)
     scale = float(DiscreteLaplace(epsilon=epsilon, sensitivity=3).scale)
     assert dp.m.make_laplace(*space, scale=scale).map(3) == pytest.approx(epsilon, rel=1e-12)

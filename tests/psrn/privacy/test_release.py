@@ -2,6 +2,7 @@ import copy
 import math
 import os
 import pickle
+import sys
 import traceback
 import warnings
 from decimal import Decimal
@@ -92,13 +93,38 @@ def test_the_laws_of_the_noise():
         assert_fits([mechanism.release(7, rng=bits) - 7 for _ in range(600)], reference)
 
 
+def noise_of(mechanism, count, seed):
+    blocks = mechanism._noise(count, psrn.Bits(seed))
+    return [mechanism.scale * block.exact(i) for block in blocks for i in range(len(block))]
+
+
+@pytest.mark.parametrize("scale", ["1/3", "1e-30", "1e-322", "1e-400", "1e290"])
+def test_one_sum_is_rounded_once_where_few_digits_cannot_decide(scale):
+    mechanism = privacy.Laplace(epsilon=1, sensitivity=scale)
+    for seed in range(8):
+        (draw,) = noise_of(mechanism, 1, seed)
+        cancelling = -draw.approximate(mechanism.scale / 2**50)
+        for value in 0, 1 + Fraction(1, 2**53), cancelling:
+            assert mechanism.release(value, rng=seed) == float(value + draw)
+        assert mechanism.release(2**1024 - 2**970, rng=seed) == (
+            math.inf if draw > 0 else sys.float_info.max
+        )
+
+
+def test_the_sign_of_a_zero_does_not_tell_how_the_values_were_held():
+    mechanism = privacy.Laplace(epsilon=1, sensitivity="1e-330")
+    for count in 1, 5, 150:
+        zeros = [0, 0.0, -0.0, Fraction(0)]
+        assert len({repr(mechanism.release([zero] * count, rng=1)) for zero in zeros}) == 1
+
+
 @pytest.mark.parametrize("count", [1, 5, 150])
 @pytest.mark.parametrize(
     "value", [0.1, -3, 2**53 + 1, 2**70 + 2**17, Fraction(1, 3), Decimal("0.1"), 1e308, 5e-324]
 )
 def test_the_exact_sum_is_rounded_once(value, count):
-    for mechanism, law in (LAPLACE, psrn.Laplace()), (GAUSSIAN, psrn.Normal(0, 3)):
-        expected = [float(value + draw) for draw in law.draw(count, rng=5)]
+    for mechanism in LAPLACE, GAUSSIAN:
+        expected = [float(value + draw) for draw in noise_of(mechanism, count, 5)]
         assert mechanism.release([value] * count, rng=5) == expected
         assert mechanism.release(np.array([value] * count), rng=5).tolist() == expected
 
@@ -126,6 +152,8 @@ def test_containers(mechanism):
         assert type(mechanism.release(value)) is scalar
     assert mechanism.release([]) == [] and mechanism.release(np.zeros((0, 2))).shape == (0, 2)
     assert np.shape(mechanism.release([[1, 2, 3], (4, 5, 6)])) == (2, 3)
+    for values in range(3), iter([0, 1, 2]), {"a": 0, "b": 1, "c": 2}.values():
+        assert mechanism.release(values, rng=1) == mechanism.release([0, 1, 2], rng=1)
     assert list(mechanism.release({"b": 1, "a": 2})) == ["b", "a"]
     grid = (np.arange(24) * 1000).reshape(2, 3, 4).T
     grid.flags.writeable = False
@@ -181,8 +209,10 @@ def test_other_refusals():
     for dtype in complex, "m8[s]":
         with pytest.raises(TypeError, match="real numbers"):
             LAPLACE.release(np.zeros(2, dtype))
-    with pytest.raises(ValueError, match="masked"):
-        LAPLACE.release(np.ma.array([1, 2], mask=[0, 1]))
+    masked = np.ma.array([1, 2], mask=[0, 1])
+    for values in masked, [masked], [[1, 2], masked], list(masked):
+        with pytest.raises(ValueError, match="masked"):
+            LAPLACE.release(values)
 
 
 def test_copies_and_forks_never_repeat_noise():
@@ -209,6 +239,11 @@ def test_copies_and_forks_never_repeat_noise():
     assert len(outputs) == 8
 
 
+def test_copies_of_an_unseeded_source_never_repeat_noise():
+    stored = pickle.dumps(psrn.Bits())
+    assert len({GAUSSIAN.release(0, rng=pickle.loads(stored)) for _ in range(3)}) == 3
+
+
 def test_only_a_repeatable_source_warns():
     for rng in 1, psrn.Bits(1), np.random.default_rng():
         with pytest.warns(privacy.PrivacyWarning, match="remove the noise") as caught:
@@ -224,6 +259,8 @@ def test_a_mechanism_is_immutable():
         LAPLACE.scale = 0
     with pytest.raises(AttributeError, match="immutable"):
         del LAPLACE.epsilon
+    with pytest.raises(AttributeError, match="immutable"):
+        GAUSSIAN.epsilon = 0.1  # which would otherwise seem to have tightened it
     assert repr(LAPLACE) == "Laplace(epsilon=1, sensitivity=1)"
 
 

@@ -88,6 +88,13 @@ def test_randomized_response():
             RandomizedResponse(epsilon=1, categories=categories)
 
 
+def test_tuples_are_answers_whatever_their_lengths():
+    mechanism = RandomizedResponse(epsilon=1000, categories=[(0, 1), (1, 0), (2,), 0])
+    for answers in [(0, 1), (1, 0)], [(0, 1), (2,)], [(2,), 0], (0, 1), 0, {"a": (1, 0)}:
+        assert mechanism.release(answers) == answers
+    assert mechanism.estimate([(0, 1), (1, 0)])[0, 1] == 0.5
+
+
 def test_a_kept_answer_does_not_show_in_its_type():
     mechanism = RandomizedResponse(epsilon=1)
     assert set(map(type, mechanism.release([1, 0.0, np.True_] * 20))) == {bool}
