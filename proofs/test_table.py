@@ -1,5 +1,3 @@
-from collections import Counter
-
 import mpmath
 import numpy as np
 import pytest
@@ -12,7 +10,7 @@ from intervals.calculus.function import Function
 from intervals.calculus.taylor import _exp_terms
 from psrn import kernel
 from psrn.kernel.twin.table import EXTRA_BITS, HEIGHT_BITS, SELECTOR_BITS
-from psrn.table.sampler import Layout, Table, Target, _alias_columns
+from psrn.table.sampler import Layout, Table, Target
 
 
 def test_the_power_proposal_cancels_its_envelope():
@@ -29,20 +27,26 @@ def test_the_cubic_of_exp():
     assert sympy.expand(series - cubic) == 0
 
 
-@given(st.lists(st.integers(0, 30), min_size=1, max_size=9))
-def test_the_alias_table_gives_each_weight_exactly(weights):
-    weights[0] += len(weights) - sum(weights) % len(weights)
-    share, columns, counts = sum(weights) // len(weights), _alias_columns(weights), Counter()
-    for selector in range(sum(weights)):
-        cutoff, alias = columns[selector // share]
-        counts[selector // share if selector < cutoff else alias] += 1
-    assert [counts[i] for i in range(len(weights))] == weights
+near_a_step_of_the_guide = st.builds(
+    lambda step, offset: (step << 15) + offset, st.integers(1, 8191), st.integers(-2, 2)
+)
+
+
+@given(st.lists(st.integers(0, 1 << SELECTOR_BITS) | near_a_step_of_the_guide, max_size=30))
+def test_each_row_gets_just_its_own_selectors(cuts):
+    ends = [*sorted(cuts), 1 << SELECTOR_BITS]
+    rows = np.array([[end, 1 << HEIGHT_BITS, 0, 0, 0, 0, 0, 0] for end in ends], np.int32)
+    selectors = [(end + offset) % ends[-1] for end in ends for offset in (-1 << 15, -1, 0, 1 << 15)]
+    words = np.array([[s << 64 - SELECTOR_BITS, 0] for s in selectors], np.uint64)
+    cells = np.zeros(len(words), np.uint16)
+    assert kernel.active.select(rows, HEIGHT_BITS, words, cells) == (len(words), [])
+    assert cells.tolist() == [sum(end <= s for end in ends) for s in selectors]
 
 
 def verdict(row, height, position):
     """The kernel's verdict on one candidate of one cell: True, False or None."""
     rows = row.copy().reshape(1, -1)
-    rows[0, :2] = 1 << SELECTOR_BITS, 0
+    rows[0, 0] = 1 << SELECTOR_BITS
     words = np.array([[height << EXTRA_BITS, position]], np.uint64)
     kept, undecided = kernel.active.select(rows, HEIGHT_BITS, words, np.zeros(1, np.uint16))
     return None if undecided else bool(kept)

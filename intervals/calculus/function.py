@@ -12,7 +12,7 @@ from intervals.errors import check_format
 from intervals.interval import Interval
 from intervals.numbers.reading import Number
 from intervals.reals import balls, evaluation
-from intervals.reals.arithmetic import WHERE
+from intervals.reals.arithmetic import ABS, LOG, WHERE
 from intervals.reals.balls import Ball
 from intervals.reals.operation import OPERATIONS, Operation
 from intervals.reals.real import ONE, ZERO, Real
@@ -77,14 +77,17 @@ class Function:
         """The derivative in one variable. It holds only where `is_smooth` says so."""
         slopes = {id(self.variables[index]): ONE}
         for node in self.expression._walk():
-            inner = [slopes.get(id(operand), ZERO) for operand in node._operands]
+            operands = node._operands
+            if node._operation is LOG and operands[0]._operation is ABS:
+                operands = operands[0]._operands  # log |u| has the same slope, u'/u
+            inner = [slopes.get(id(operand), ZERO) for operand in operands]
             if node._operation is None or all(slope.rational == 0 for slope in inner):
                 continue
             if node._operation is WHERE:
-                slopes[id(node)] = Real._apply(WHERE, node._operands[0], inner[1], inner[2])
+                slopes[id(node)] = Real._apply(WHERE, operands[0], inner[1], inner[2])
                 continue
             rule = node._operation.partials
-            partials = rule(*node._operands) if rule else [None] * len(inner)
+            partials = rule(*operands) if rule else [None] * len(inner)
             total = ZERO
             for partial, slope in zip(partials, inner, strict=True):
                 if slope.rational != 0:
@@ -93,6 +96,11 @@ class Function:
                     total += partial * slope
             slopes[id(node)] = total
         return Function(slopes.get(id(self.expression), ZERO), self.variables)
+
+    @property
+    def is_even(self) -> bool:
+        """Whether f(-x) = f(x) shows in the formula of a function of one variable."""
+        return self.program.run([_ODD], self.program.constants, _parity)[0] is _EVEN
 
     def span(self, *arguments: Span) -> Span | None:
         """Bounds over a box, or None if the function is defined nowhere on it."""
@@ -152,7 +160,12 @@ class Program:
                 raise TypeError("the function uses the argument of another function")
         self.steps = list(steps)
         self.outputs = [places[_identity(output)] for output in outputs]
-        self.has_breaks = any(operation.name in _CLEAR for operation, _ in self.steps)
+        # log |u| has no kink, only a pole.
+        plain = {place for op, inputs in self.steps if op is not LOG for place in inputs}
+        self.has_breaks = any(
+            op.name in _CLEAR and (op is not ABS or place in plain or place in self.outputs)
+            for place, (op, _) in enumerate(self.steps, first)
+        )
         self._balls: dict[int, list[Ball | None]] = {}
         self._spans: dict[int, list[Span | None]] = {}
 
@@ -210,6 +223,23 @@ class Program:
 
 def _identity(node: Real) -> Hashable:
     return id(node) if node._value is None else node._value.as_integer_ratio()
+
+
+_ODD, _EVEN = "odd", "even"
+
+
+def _parity(operation: Operation, operands: list[Any]) -> str | None:
+    """Each operand is odd, even, neither (None) or a constant."""
+    odd = sum(x is _ODD for x in operands)
+    if any(x is None for x in operands):
+        return None
+    if not odd or operation.name in ("abs", "cos", "cosh"):
+        return _EVEN
+    if operation.name in ("multiply", "divide", "negate"):
+        return _ODD if odd == 1 else _EVEN
+    if operation.name == "integer_power":
+        return _ODD if operands[0].rational % 2 else _EVEN
+    return None
 
 
 def _one_sign(x: Span) -> bool:

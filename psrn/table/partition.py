@@ -17,6 +17,7 @@ from intervals.calculus.function import Function
 from intervals.calculus.taylor import Modeller
 from intervals.numbers.dyadic import Dyadic, compare, floor_log2, shift_down, to_fraction
 from intervals.numbers.text import brief
+from intervals.reals.real import ZERO
 from psrn.table.pieces import NOTHING, Flat, Piece, Power, grid_of, times
 
 _MOST_BOUNDS = 8000
@@ -40,6 +41,10 @@ def partition(
     The costliest piece is cut until each costs under 2**-effort of the whole mass.
     With `integer`, the function is a mass function and stands for density(floor(x)).
     """
+    if not integer and _symmetric(points) and density.is_even:
+        right = [ZERO, *points[(len(points) + 1) // 2 :]]
+        half = partition(density, right, integer=False, effort=effort - 1)
+        return half + [piece.mirror() for piece in half]
     cutter = _Cutter(density, integer)
     unbounded: list[Ends] = []
     queue: list[tuple[int, int, Piece]] = []
@@ -84,6 +89,13 @@ def partition(
     if compare(known[0], known[1] + _WORST_REJECTION, *most) < 0:
         raise NoTableError("the density's bounds stay too loose to sample from")
     return pieces
+
+
+def _symmetric(points: Sequence[Real | None]) -> bool:
+    return all(
+        a is b if a is None or b is None else a.rational is not None and -a.rational == b.rational
+        for a, b in zip(points, reversed(points), strict=True)
+    )
 
 
 def _unbounded(lower: Real | None, upper: Real | None) -> NoTableError:

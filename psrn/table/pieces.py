@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from intervals import Real
@@ -45,6 +45,10 @@ class Piece(ABC):
     def propose(self, u: Real) -> tuple[Real, Real]:
         """The point for a uniform u, and the stretch |dx/du| there."""
 
+    @abstractmethod
+    def mirror(self) -> Piece:
+        """The piece opposite, for an even density."""
+
 
 @dataclass(frozen=True)
 class Flat(Piece):
@@ -78,6 +82,12 @@ class Flat(Piece):
         width = self.upper - self.lower
         return self.lower + width * u, width
 
+    def mirror(self) -> Flat:
+        c0, c1, c2, c3 = self.model.cubic
+        model = self.model._replace(cubic=(c0, -c1, c2, -c3))
+        grid = self.grid and (-self.grid[0] - 1, self.grid[1])
+        return Flat(-self.upper, -self.lower, model, self.width, grid)
+
 
 @dataclass(frozen=True)
 class Power(Piece):
@@ -101,6 +111,10 @@ class Power(Piece):
     def propose(self, u: Real) -> tuple[Real, Real]:
         power = u ** (1 / self.shape)
         return self.origin + self.reach * power, abs(self.reach / self.shape) * power / u
+
+    def mirror(self) -> Power:
+        lower, upper = (None if end is None else -end for end in (self.upper, self.lower))
+        return replace(self, lower=lower, upper=upper, origin=-self.origin, reach=-self.reach)
 
 
 def grid_of(lower: Fraction, width: Fraction) -> tuple[int, int] | None:

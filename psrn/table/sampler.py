@@ -90,25 +90,22 @@ class Table:
         self.pieces = partition(
             target.density, target.points, integer=target.integer, effort=layout.effort
         )
-        rows = 1 << len(self.pieces).bit_length()  # one at least is spare, and rejects
+        rows = len(self.pieces) + 1  # the last is spare, and rejects
         budget = (1 << layout.selector_bits) - rows
         if budget <= 0:
             raise NoTableError("there are more pieces than the selector can tell apart")
         masses = [piece.most for piece in self.pieces]
         self.unit = times(total(masses), Fraction(1, budget))
         self.weights = [-(-shift_up(m, e - self.unit[1]) // self.unit[0]) for m, e in masses]
-        spare = [(1 << layout.selector_bits) - sum(self.weights)]
-        weights = self.weights + spare + [0] * (rows - len(self.pieces) - 1)
+        weights = [*self.weights, (1 << layout.selector_bits) - sum(self.weights)]
 
-        self.rows = np.zeros((rows, 9), np.int32)
-        self.rows[:, :2] = _alias_columns(
-            [w << SELECTOR_BITS - layout.selector_bits for w in weights]
-        )
+        self.rows = np.zeros((rows, 8), np.int32)
+        self.rows[:, 0] = np.cumsum(weights) << SELECTOR_BITS - layout.selector_bits
         self.places = np.zeros((rows, 2), np.int64 if target.integer else np.float64)
         for index, piece in enumerate(self.pieces):
-            self.rows[index, 2:] = self._thresholds(piece, self.weights[index])
+            self.rows[index, 1:] = self._thresholds(piece, self.weights[index])
             self.places[index] = self._place(piece)
-        floors = self.rows[:, 2].tolist()
+        floors = self.rows[:, 1].tolist()
         sure = sum(w * floor for w, floor in zip(weights, floors, strict=True)) >> HEIGHT_BITS
         self._spare_shift = max(layout.selector_bits - (sum(weights) - sure).bit_length(), 1)
 
@@ -195,26 +192,6 @@ def _position(words: NDArray[np.uint64], stream: Bits) -> Digits:
 
 def _real(value: Dyadic) -> Real:
     return value[0] * Real(2) ** value[1]
-
-
-def _alias_columns(weights: Sequence[int]) -> list[tuple[int, int]]:
-    """Walker's alias table in integers, for weights whose mean is whole.
-
-    A selector falls in column c. It means c if it is below the first entry, else the second.
-    """
-    share, left = sum(weights) // len(weights), list(weights)
-    columns = [((c + 1) * share, c) for c in range(len(weights))]
-    small = [c for c, weight in enumerate(weights) if weight < share]
-    large = [c for c, weight in enumerate(weights) if weight > share]
-    while small:
-        poor, rich = small.pop(), large[-1]
-        columns[poor] = poor * share + left[poor], rich
-        left[rich] -= share - left[poor]
-        if left[rich] <= share:
-            large.pop()
-            if left[rich] < share:
-                small.append(rich)
-    return columns
 
 
 class _Drawn(Block):

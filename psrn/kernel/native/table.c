@@ -5,7 +5,7 @@ enum { SELECTOR_BITS = 28, HEIGHT_BITS = 20, EXTRA_BITS = 16, ONE_BITS = 30, ONE
 enum { ACCEPTED, UNDECIDED, REJECTED };
 
 typedef struct {
-    int32_t cutoff, alias, floor, c0, c1, c2, c3, margin, mask;
+    int32_t end, floor, c0, c1, c2, c3, margin, mask;
 } Row;
 
 static int in_range(int32_t value) { return -ONE <= value && value <= ONE; }
@@ -13,34 +13,54 @@ static int in_range(int32_t value) { return -ONE <= value && value <= ONE; }
 /* These limits keep every index inside the table and every product inside 64 bits. */
 static int well_formed(const Row *rows, Py_ssize_t size, int height_bits) {
     int good = 1 <= size && size <= 65536 && 1 <= height_bits && height_bits <= HEIGHT_BITS;
-    for (Py_ssize_t i = 0; i < size; i++)
-        good &= ((uint32_t)rows[i].alias < size) & in_range(rows[i].c1) & in_range(rows[i].c2) &
-                in_range(rows[i].c3);
-    return good;
+    int32_t end = 0;
+    for (const Row *row = rows; row < rows + size; end = row++->end)
+        good &= (row->end >= end) & (0 <= row->floor) & (row->floor <= 1 << HEIGHT_BITS) &
+                in_range(row->c1) & in_range(row->c2) & in_range(row->c3);
+    return good && end == 1 << SELECTOR_BITS;
 }
 
-static __attribute__((noinline)) int judge(const Row *row, int64_t height, uint64_t position,
-                                           int height_bits) {
+/* What a selector's leading digits say: the first cell that it can mean, and the top 16 digits of
+   that cell's floor. The floor is 0 if it can mean a later cell too. */
+typedef struct {
+    uint16_t cell, floor;
+} Guide;
+
+enum { GUIDE_BITS = 13, GUIDE_SHIFT = SELECTOR_BITS - GUIDE_BITS, FLOOR_SHIFT = HEIGHT_BITS - 16 };
+
+static void make_guide(const Row *rows, Py_ssize_t size, Guide *guide) {
+    for (int32_t cell = 0, next = 0; cell < size; cell++) {
+        Guide whole = {cell, Py_MIN(rows[cell].floor >> FLOOR_SHIFT, UINT16_MAX)};
+        for (int32_t stop = rows[cell].end >> GUIDE_SHIFT; next < stop; next++) guide[next] = whole;
+        if (next << GUIDE_SHIFT < rows[cell].end) guide[next++] = (Guide){cell, 0};
+    }
+}
+
+INLINE int judge(const Row *row, int64_t height, uint64_t position, int height_bits) {
     int64_t t = ((int64_t)(position >> 32) & row->mask) - ((int64_t)1 << 31);
     int64_t value = row->c0 + ((row->c1 + ((row->c2 + (row->c3 * t >> 31)) * t >> 31)) * t >> 31);
     int64_t step = ONE >> height_bits, level = height << (ONE_BITS - HEIGHT_BITS) & -step;
-    return level >= value + row->margin ? REJECTED : level + step > value - row->margin;
+    int above = height >= row->floor, rejected = level >= value + row->margin;
+    return above * (rejected * REJECTED | (!rejected & (level + step > value - row->margin)));
 }
 
-static void judge_all(const Row *restrict rows, uint64_t size, int height_bits,
+static void judge_all(const Row *restrict rows, Py_ssize_t size, int height_bits,
                       const uint64_t *restrict words, uint16_t *restrict cells,
                       uint8_t *restrict verdicts, Py_ssize_t n) {
+    Guide guide[1 << GUIDE_BITS];
+    make_guide(rows, size, guide);
 #pragma GCC unroll 4
     for (Py_ssize_t i = 0; i < n; i++) {
-        uint64_t first = words[2 * i], selector = first >> (64 - SELECTOR_BITS);
-        uint64_t column = selector * size >> SELECTOR_BITS, alias = (uint32_t)rows[column].alias;
-        /* No branch here: it would be mispredicted half the time. */
-        uint64_t own = ((int64_t)selector - rows[column].cutoff) >> 63;
-        uint64_t cell = alias ^ ((alias ^ column) & own);
-        int32_t height = first >> EXTRA_BITS & ((1 << HEIGHT_BITS) - 1);
-        cells[i] = cell;
-        if (__builtin_expect(height >= rows[cell].floor, 0))
-            verdicts[i] = judge(&rows[cell], height, words[2 * i + 1], height_bits);
+        uint64_t first = words[2 * i];
+        const Guide *known = &guide[first >> (64 - GUIDE_BITS)];
+        cells[i] = known->cell;
+        if (__builtin_expect((uint16_t)(first >> (EXTRA_BITS + FLOOR_SHIFT)) < known->floor, 1))
+            continue;
+        const Row *row = &rows[known->cell];
+        while ((int32_t)(first >> (64 - SELECTOR_BITS)) >= row->end) row++;
+        cells[i] = row - rows;
+        verdicts[i] = judge(row, first >> EXTRA_BITS & ((1 << HEIGHT_BITS) - 1), words[2 * i + 1],
+                            height_bits);
     }
 }
 
@@ -60,7 +80,7 @@ static PyObject *select_(PyObject *Py_UNUSED(module), PyObject *args) {
     if (!PyArg_ParseTuple(args, "OiOO", &rows_in, &height_bits, &words_in, &cells_in)) return NULL;
     Call call = {0};
     Py_ssize_t size = -1, n = -1;
-    const Row *rows = borrow(&call, rows_in, 4, 9, &size, 0);
+    const Row *rows = borrow(&call, rows_in, 4, 8, &size, 0);
     uint64_t *words = borrow(&call, words_in, 8, 2, &n, 1);
     uint16_t *cells = borrow(&call, cells_in, 2, 1, &n, 1);
     require(&call, rows && well_formed(rows, size, height_bits), "malformed table");
@@ -120,23 +140,32 @@ static PyObject *integers(PyObject *Py_UNUSED(module), PyObject *args) {
     return finish(&call, flagged(left, a.n));
 }
 
+/* Copied side by side, the places of a tile can be read by vector loads. */
+INLINE void gather(const double *restrict places, const uint16_t *restrict cells,
+                   double *restrict gathered, Py_ssize_t n) {
+#pragma GCC unroll 8
+    for (Py_ssize_t i = 0; i < n; i++) memcpy(gathered + 2 * i, places + 2 * (size_t)cells[i], 16);
+}
+
+INLINE Ball located(const double *place, const uint64_t *words) {
+    double start = place[0], width = place[1];
+    /* Digits placed in the mantissa of a power of two, less that power: exact. */
+    double leading = from_bits(to_bits(1) | words[1] >> 12) - 1;
+    uint64_t rest = (words[1] & 0xFFF) << 17 | (words[0] & 0xFFFF) << 1 | 1;
+    double trailing = from_bits(to_bits(0x1p-29) | rest) - 0x1p-29;
+    double sum = start + leading;
+    return (Ball){sum * width, ((start - sum + leading) + trailing) * width,
+                  (0x1p-81 + fabs(start) * 0x1p-100) * width};
+}
+
 VECTORIZED static void locate_tile(const double *restrict places, const uint64_t *restrict words,
                                    const uint16_t *restrict cells, double *restrict high,
                                    double *restrict low, double *restrict radius, Py_ssize_t n) {
     double gathered[2 * TILE];
-#pragma GCC unroll 4
-    for (Py_ssize_t i = 0; i < n; i++) memcpy(gathered + 2 * i, places + 2 * (size_t)cells[i], 16);
+    gather(places, cells, gathered, n);
     for (Py_ssize_t i = 0; i < n; i++) {
-        uint64_t first = words[2 * i], second = words[2 * i + 1];
-        double start = gathered[2 * i], width = gathered[2 * i + 1];
-        /* Digits placed in the mantissa of a power of two, less that power: exact. */
-        double leading = from_bits(to_bits(1) | second >> 12) - 1;
-        uint64_t rest = (second & 0xFFF) << 17 | (first & 0xFFFF) << 1 | 1;
-        double trailing = from_bits(to_bits(0x1p-29) | rest) - 0x1p-29;
-        double sum = start + leading;
-        high[i] = sum * width;
-        low[i] = ((start - sum + leading) + trailing) * width;
-        radius[i] = (0x1p-81 + fabs(start) * 0x1p-100) * width;
+        Ball ball = located(gathered + 2 * i, words + 2 * i);
+        high[i] = ball.high, low[i] = ball.low, radius[i] = ball.radius;
     }
 }
 

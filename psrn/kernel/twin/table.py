@@ -27,14 +27,14 @@ def select(
     """Overwrite each candidate that is certainly rejected with the last one that is not.
 
     Returns how many are left, and the places of those that are not certainly accepted.
-    A row is: cutoff, alias, floor, c0, c1, c2, c3, margin, position mask.
+    A row is: end, floor, c0, c1, c2, c3, margin, position mask. A selector means the first row
+    whose end is above it.
     The cubic's verdict reads only the first `height_bits` digits of the height.
     """
     table = rows.astype(np.int64)
     selector = (words[:, 0] >> 64 - SELECTOR_BITS).astype(np.int64)
-    column = selector * len(rows) >> SELECTOR_BITS
-    cells[:] = np.where(selector < table[column, 0], column, table[column, 1])
-    floor, c0, c1, c2, c3, margin, mask = table[cells, 2:].T
+    cells[:] = np.searchsorted(table[:, 0], selector, side="right")
+    floor, c0, c1, c2, c3, margin, mask = table[cells, 1:].T
     height = (words[:, 0] >> EXTRA_BITS & (1 << HEIGHT_BITS) - 1).astype(np.int64)
     t = ((words[:, 1] >> 32).astype(np.int64) & mask) - (1 << 31)
     value = c0 + ((c1 + ((c2 + (c3 * t >> 31)) * t >> 31)) * t >> 31)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 import json
 import math
 from collections import Counter
@@ -121,20 +122,15 @@ def _table_of(law: Law, size: int) -> Table:
 def _weight_faults(table: Table) -> Iterator[str]:
     """Count the selectors that lead to each row."""
     rows = table.rows.tolist()
-    share = (1 << SELECTOR_BITS) // len(rows)
-    if share * len(rows) != 1 << SELECTOR_BITS:
-        yield "the alias table's columns are not equally likely"
-    chosen: Counter[int] = Counter()
-    for column, (cutoff, alias, *_) in enumerate(rows):
-        own = min(max(cutoff - column * share, 0), share)
-        chosen[column] += own
-        chosen[alias] += share - own
-    for index, weight in enumerate(table.weights):
-        if chosen[index] != weight << SELECTOR_BITS - table.layout.selector_bits or weight < 1:
+    ends = [0, *(row[0] for row in rows)]
+    chosen = [end - start for start, end in itertools.pairwise(ends)]
+    if ends[-1] != 1 << SELECTOR_BITS or min(chosen) < 0 or len(rows) < len(table.weights):
+        yield "the rows do not share out the selectors"
+    for index, (count, weight) in enumerate(zip(chosen, table.weights, strict=False)):
+        if count != weight << SELECTOR_BITS - table.layout.selector_bits or weight < 1:
             yield f"piece {index} is not chosen in proportion to its weight"
-    for index, count in chosen.items():
-        spare = not 0 <= index < len(table.pieces)
-        if spare and count and (not 0 <= index < len(rows) or any(rows[index][2:])):
+    for index in range(len(table.pieces), len(rows)):
+        if chosen[index] and any(rows[index][1:]):
             yield f"row {index} has no piece, but does not always reject"
 
 
@@ -157,7 +153,7 @@ def _gaps(table: Table) -> Iterator[tuple[Real | None, Real | None]]:
 
 
 def _check_piece(evaluator: Evaluator, table: Table, index: int) -> str:
-    piece, (*row, mask) = table.pieces[index], table.rows[index, 2:].tolist()
+    piece, (*row, mask) = table.pieces[index], table.rows[index, 1:].tolist()
     envelope = table.weights[index] * table.unit[0], table.unit[1]
     _check_shape(piece)
     if isinstance(piece, Flat) and piece.grid:

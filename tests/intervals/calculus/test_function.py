@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from intervals import Interval, exp, log, pi, where
+from intervals import Interval, cos, exp, log, pi, where
 from intervals.calculus.function import Function
 
 
@@ -28,3 +28,21 @@ def test_bounds_in_two_variables():
 def test_a_function_that_looks_at_its_argument_is_refused(function):
     with pytest.raises(TypeError, match="functions of `intervals`"):
         Function.trace(function)
+
+
+@pytest.mark.parametrize(
+    ("f", "even"),
+    [
+        (lambda x: exp(-(x**2) / 2), True),
+        (lambda x: cos(3 * x) + abs(-x) / (2 + x * x), True),
+        (lambda x: x**3 * x / 7, True),
+        (lambda x: x**3, False),
+        (lambda x: x * x * x, False),
+        (lambda x: (x + 1) ** 2, False),
+        (lambda x: abs(x) + x, False),
+        (lambda x: where(x, 1, 2), False),
+        (lambda x: exp(x) ** 2, False),
+    ],
+)
+def test_evenness_is_read_from_the_formula(f, even):
+    assert Function.trace(f).is_even == even

@@ -108,10 +108,11 @@ def test_malformed_arguments_are_refused():
         (native.affine, np.zeros((3, 4)), np.zeros((3, 2)), np.zeros((3, 1))),
         (native.round, np.zeros((3, 4)), np.zeros(4, np.float16), False),
     ]
-    for column, value in (1, len(table.rows)), (1, -1), (4, 2**30 + 1), (6, -(2**31)):
+    for column, value in (0, 2**28 + 1), (0, 2**28 - 1), (1, -1), (3, 2**30 + 1), (5, -(2**31)):
         rows = table.rows.copy()
         rows[-1, column] = value
         calls.append((native.select, rows, 20, words, cells))
+    calls.append((native.select, table.rows[[1, 0, -1]], 20, words, cells))
     balls = np.zeros((1, 3, 4))
     for step in (
         [99, 0, 0, 0, 0],

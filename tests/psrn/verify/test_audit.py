@@ -59,10 +59,6 @@ def _add(column, amount):
     return spoil
 
 
-def _reweigh(table):
-    table.rows[_heaviest(table), :2] = 0, len(table.pieces)
-
-
 def _lower_the_envelope(table):
     table.unit = table.unit[0] * 999 // 1000, table.unit[1]
 
@@ -84,17 +80,17 @@ def _misplace(table):
 
 
 def _accept_a_spare(table):
-    table.rows[len(table.pieces), 2] = 1
+    table.rows[len(table.pieces), 1] = 1
 
 
 @pytest.mark.parametrize("law", [psrn.Exponential(), psrn.Poisson(30)], ids=str)
 @pytest.mark.parametrize(
     ("spoil", "fault"),
     [
-        (_reweigh, "proportion"),
-        (_add(2, 1 << 16), "under the floor"),
-        (_add(3, 1 << 26), "margin"),
-        (_add(8, -1), "wrong place"),
+        (_add(0, -1), "proportion"),
+        (_add(1, 1 << 16), "under the floor"),
+        (_add(2, 1 << 26), "margin"),
+        (_add(7, -1), "wrong place"),
         (_lower_the_envelope, "density is"),
         (_drop_a_piece, "overlap"),
         (_cut_the_tail, "no piece covers"),
