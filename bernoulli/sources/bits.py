@@ -155,6 +155,10 @@ class Bits:
             pass
         return outcome
 
+    def _less(self, x: Any, y: Any) -> bool | None:
+        """Whether x < y for two `Digits`, if this source can say without drawing their digits."""
+        return None
+
     # Branching
 
     @property

@@ -48,10 +48,15 @@ class Digits(Source):
 
     def __lt__(self, other: Digits) -> bool:
         """Compare digit by digit. Two different streams differ somewhere, with probability 1."""
+        if (less := self._stream._less(self, other)) is not None:
+            return less
         n = 1
         while self is not other and self.prefix(n) == other.prefix(n):
             n += 1
         return self.prefix(n) < other.prefix(n)
+
+    def less(self, other: Source) -> bool | None:
+        return self._stream._less(self, other)
 
     def enclosure(self, digits: int) -> Enclosure:
         digits = max(digits, self._given)

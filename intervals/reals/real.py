@@ -45,6 +45,10 @@ class Source(ABC):
         """As `enclosure`, but using no random bits."""
         return self.enclosure(digits)
 
+    def less(self, other: Source) -> bool | None:
+        """Whether this is below or else above the other, if that is known without enclosures."""
+        return None
+
 
 class Real:
     """A real number that can enclose itself to any width.
@@ -203,6 +207,10 @@ class Real:
         if self._value is not None and y._value is not None:
             return (self._value > y._value) - (self._value < y._value)
         kind = max(self._kind, y._kind)
+        if kind is Kind.SCARCE and self._source is not None and y._source is not None:
+            less = self._source.less(y._source)
+            if less is not None:
+                return -1 if less else 1
         first = 0 if kind is Kind.SCARCE else 24
         return refine(lambda digits: (_order(self, y, digits), 0), kind, _ORDER, first=first)
 

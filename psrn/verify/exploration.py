@@ -46,6 +46,7 @@ class Exploration:
         )
         self.primitives = tuple(sorted(search.primitives - {"take"}))
         self.loops = tuple(sorted(search.loops))
+        self._unrolled, self._remembers = tuple(sorted(search.unrolled)), search.remembers
         self.runs = search.runs
         self.problems = tuple(self._problems(search, earlier))
 
@@ -54,6 +55,8 @@ class Exploration:
             yield f"the sampler uses randomness or state from elsewhere: {search.doubt}"
         elif search.stalled:
             yield "a call was interrupted after running too long: the sampler may never halt"
+        elif search.unresolved:
+            yield f"some calls were left unexplored, after {search.unresolved}"
         elif not self.outcomes:
             yield "no call returned: the sampler may never halt"
         elif earlier and search.out_of_time and self.residual > max(earlier * _HEADWAY, _SLIGHT):
@@ -99,10 +102,12 @@ class Exploration:
 
     def _notes(self) -> list[str]:
         trusted = [*self.primitives, *(f"the loop in {name}" for name in self.loops)]
+        trusted += ["that what changes from call to call does not matter"] * self._remembers
         return [
             f"unexplored: at most {display.above(self.residual)}",
             f"mean bits: at least {display.below(self.mean_bits, 4)}",
             f"taken on trust: {', '.join(trusted) or 'nothing'}",
+            *(f"not summed, as it may carry state: the loop in {name}" for name in self._unrolled),
             *(f"problem: {problem}" for problem in self.problems),
         ]
 
@@ -169,5 +174,8 @@ def deepen(
             result = Exploration(search, residuals[0] if len(residuals) == 8 else None)
             residuals.append(result.residual)
             if enough(result) or search.finished or result.residual <= goal:
+                search.conclude()
+                if search.doubt:
+                    enough(result := Exploration(search))
                 return result
             search.advance(max(search.runs // 4, _FIRST_RUNS))

@@ -184,7 +184,9 @@ def _karney_round(bits: Bits) -> tuple[int, Digits] | None:
     if not bits.exp_minus(k * (k - 1) // 2):
         return None
     x = Digits(bits.side())
-    return (k, x) if all(_karney_coin(bits, k, x) for _ in range(k + 1)) else None
+    # No flip is None, so `until` flips once. It marks where the verifier may join paths.
+    flips = (bits.until(lambda bits: _karney_coin(bits, k, x)) for _ in range(k + 1))
+    return (k, x) if all(flips) else None
 
 
 def _karney_coin(bits: Bits, k: int, x: Digits) -> bool:

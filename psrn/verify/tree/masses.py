@@ -55,12 +55,13 @@ class Stage:
     outcome, to a later stage, or back to the start of a loop that is still open.
     """
 
-    __slots__ = ("ends", "exits", "inner", "rejection")
+    __slots__ = ("ends", "entry", "exits", "inner", "rejection")
 
     def __init__(self) -> None:
         self.ends: dict[Hashable, Mass] = {}
         self.inner: list[tuple[Mass, Stage]] = []  # the loops that start next
         self.exits: dict[Hashable, Stage] = {}  # what follows this loop, by the value it returns
+        self.entry: Any = None  # at a loop's end, the path that is followed on from here
         self.rejection: Any = None  # one path that leads back here
 
     def add(self, end: Hashable, mass: Mass) -> None:

@@ -32,13 +32,13 @@ def ratio(top: int, bottom: int) -> Odds:
     heads = mpq(top, bottom)
     # Each bit decides with probability 1/2, until a dyadic number runs out of digits.
     dyadic = heads.denominator.bit_count() == 1
-    return _coin(1 - heads, heads, 2 - mpq(2, heads.denominator) if dyadic else mpq(2))
+    return coin(1 - heads, heads, 2 - mpq(2, heads.denominator) if dyadic else mpq(2))
 
 
 def real(p: Real) -> Odds:
     bounds = p.enclose(Fraction(1, 1 << PRECISION))
     tails, heads = (mpq(min(max(mass, 0), 1)) for mass in (1 - bounds.upper, bounds.lower))
-    return _coin(tails, heads, mpq(1) if tails and heads else NONE)
+    return coin(tails, heads, mpq(1) if tails and heads else NONE)
 
 
 @functools.lru_cache(maxsize=4096)
@@ -46,7 +46,7 @@ def exp_minus(x: Fraction) -> Odds:
     return real(exp(-Real(x)))
 
 
-def _coin(tails: Mass, heads: Mass, cost: Mass) -> Odds:
+def coin(tails: Mass, heads: Mass, cost: Mass) -> Odds:
     return Odds(2, (tails, heads), (_rarity(tails), _rarity(heads)), cost)
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
 from psrn.verify.tree import state
 from psrn.verify.tree.masses import ALL, COST, Mass, Stage, trim
+from psrn.verify.tree.order import Uniform
 from psrn.verify.tree.questions import Odds
 
 if TYPE_CHECKING:
@@ -31,6 +32,7 @@ class Fork(NamedTuple):
     mass: Mass  # of the path, from its stage on
     rarity: float  # of the whole path
     first: int  # the answer that is tried first
+    inside: tuple[int, ...]  # the numbers of the rounds that are open
 
 
 class Stop(BaseException):
@@ -42,12 +44,21 @@ class _Round:
     number: int
     stage: Stage
     before: list[Any] | None  # the snapshot; None once the round is known to carry state
+    outer: tuple[Uniform, int] | None = None  # a number from outside, and its first new comparison
 
 
 class Run:
     """Answers the questions of one call, and records where its path leads."""
 
-    def __init__(self, search: Search, path: Path, stage: Stage, mass: Mass, rarity: float) -> None:
+    def __init__(
+        self,
+        search: Search,
+        path: Path,
+        stage: Stage,
+        mass: Mass = ALL,
+        rarity: float = 0.0,
+        inside: tuple[int, ...] = (),
+    ) -> None:
         self._search, self.trust = search, search.trust
         self.path, self.stage, self.mass, self._rarity = path, stage, mass, rarity
         self._limit = rarity + _DIVE
@@ -56,7 +67,8 @@ class Run:
             self.script.append(path)
             path = path[0]
         self._open: list[_Round] = []
-        self.rounds = self.asked = 0
+        self._inside = inside  # the rounds that outlast the script
+        self.rounds = self.asked = self.sides = 0
         self.stopped = self.over = False
         self.is_repeat = False  # of a path that ended, so that nothing new may happen
 
@@ -82,7 +94,8 @@ class Run:
             answer = side = int(odds.rarities[1] < odds.rarities[0])
         else:  # varied, since a run of equal bits often decides nothing
             answer, side = search.arbitrary.getrandbits(1), 0
-        fork = Fork(self.path, question, odds, self.stage, self.mass, self._rarity, answer)
+        inside = tuple([round_.number for round_ in self._open])
+        fork = Fork(self.path, question, odds, self.stage, self.mass, self._rarity, answer, inside)
         self._rarity += odds.rarities[side]
         if self._rarity > self._limit:
             search.postpone(fork, 0)
@@ -138,9 +151,19 @@ class Run:
                 break
             round_.before = None
 
+    def compare(self, born: int, number: Uniform) -> None:
+        """Note a comparison of a number that was made in round `born`."""
+        for round_ in reversed(self._open):
+            if round_.number <= born:
+                break
+            round_.outer = round_.outer or (number, len(number.links))
+            if round_.outer[0] is not number or number.serial is None:
+                round_.before = None
+
     def begin_round(self, born: int, attempt: Callable[..., Any]) -> None:
         self._touch(born)
         self.rounds += 1
+        matters = not self.script or self.rounds in self._inside
         if self.script:
             stage = self._replay(_ROUND)
         else:
@@ -149,7 +172,7 @@ class Run:
                 self._search.stages.append(stage)
                 self.stage.inner.append((self.mass, stage))
                 self.path, self.stage, self.mass = (self.path, _ROUND, stage), stage, ALL
-        self._open.append(_Round(self.rounds, stage, state.snapshot(attempt)))
+        self._open.append(_Round(self.rounds, stage, state.snapshot(attempt) if matters else None))
 
     def abandon_round(self) -> None:
         self._open.pop()
@@ -159,33 +182,48 @@ class Run:
         round_ = self._open.pop()
         if self.script or self.stopped or self.is_repeat:
             return
-        key = state.plain(outcome)
-        if key is None or round_.before is None:
+        if (key := state.plain(outcome)) is None:
             return
-        if not state.unchanged(round_.before, state.snapshot(attempt)):
+        before, outer = round_.before, round_.outer
+        if outcome is None and outer:  # the next round would know more of that number
+            before = None
+        if before is None or not state.unchanged(before, state.snapshot(attempt)):
+            if outcome is None:
+                self._search.unrolled.add(_name(attempt))
             return
         self._search.loops.add(_name(attempt))
+        key = key, outer and outer[0].evidence(outer[1])
         loop = round_.stage
         if outcome is None:
             loop.rejection = loop.rejection or self.path
             self._join(loop)
         if key in loop.exits:
+            if not outer:
+                self._search.detours[id(loop.exits[key].entry)] = self.path
             self._join(loop.exits[key])
         self._search.stages.append(after := Stage())
-        loop.exits[key] = after
+        loop.exits[key], after.entry = after, self.path
         self.stage.add(after, self.mass)
         self.stage, self.mass = after, ALL
 
-    def insert_rejections(self) -> None:
-        """Put a rejected round before each round of the script. That must change nothing."""
+    def take_detours(self) -> None:
+        """Reach each join in the script by another of its paths. That must change nothing."""
+        self.script, path = [], self.path
+        while (path := self._search.detours.get(id(path), path)) is not None:
+            self.script.append(path)
+            path = path[0]
+
+    def insert_rejections(self, count: int) -> None:
+        """Put rejected rounds before each round of the script. Nor must that."""
         script = []
         for step in self.script:
             script.append(step)
             if step[1] is _ROUND and (path := step[2].rejection):
+                rejected = []
                 while path[2] is not step[2]:
-                    script.append(path)
+                    rejected.append(path)
                     path = path[0]
-                script.append(step)
+                script += [*rejected, step] * count
         self.script = script
 
     def _join(self, end: Hashable) -> NoReturn:

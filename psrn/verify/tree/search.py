@@ -5,17 +5,15 @@ from __future__ import annotations
 import heapq
 import itertools
 import math
-import pickle
 import random
 import time
 from collections.abc import Callable, Hashable
 from typing import Any
 
-import numpy as np
-
-from bernoulli.sources.bits import Bits, as_bits
+from bernoulli.sources.bits import Bits
 from intervals import Real
-from psrn.verify.tree.masses import ALL, Failure, Mass, Stage, solve, trim
+from psrn.verify.tree import outside, state
+from psrn.verify.tree.masses import Failure, Mass, Stage, solve, trim
 from psrn.verify.tree.run import Fork, Path, Run, Stop
 from psrn.verify.tree.source import TreeBits
 from psrn.verify.tree.watchdog import Stalled, Watchdog
@@ -23,7 +21,13 @@ from psrn.verify.tree.watchdog import Stalled, Watchdog
 Sampler = Callable[[Bits], Any]
 
 _REPEATS = 32  # so many of the first outcomes are drawn twice, and then one in so many
+_MOST_REPEATS = 2048  # if the sampler keeps changing
+_LONG_STREAK = 128  # of rejections, to show up a hidden limit on the rounds
 _STOPPED = object()
+
+
+class Unresolved(Exception):
+    """What a call returned cannot be told, through no fault of the sampler's."""
 
 
 class Search:
@@ -37,6 +41,10 @@ class Search:
         self.stages = [Stage()]
         self.primitives: set[str] = set()
         self.loops: set[str] = set()
+        self.unrolled: set[str] = set()
+        self.detours: dict[int, Path] = {}  # by the id of a path, another that was joined to it
+        self.remembers = False  # something that changes with every call
+        self.unresolved: str | None = None  # why some calls have no outcome
         self.doubt: str | None = None  # why the sampler is no function of its bits
         self.refusal: Exception | None = None
         self.stalled = False
@@ -45,6 +53,7 @@ class Search:
         self._waiting: list[tuple[float, int, Fork, int]] = []
         self._order = itertools.count()
         self._ended = 0
+        self._generators = outside.Generators(sampler)
         self._examples: list[tuple[Path, Any]] = []
 
     @property
@@ -67,19 +76,24 @@ class Search:
 
     def advance(self, runs: int) -> None:
         """Follow that many more paths, if there are so many and there is time."""
-        outside = _shared_generators()
+        before = self._generators.positions()
         for _ in range(runs):
             if self.finished:
                 break
             self._follow(self._next())
         if self.runs <= runs:  # the first batch, which may be all of a small tree
-            for path, outcome in itertools.islice(itertools.cycle(self._examples), _REPEATS):
-                self._repeat(path, outcome)
-                if time.process_time() > self.deadline:
-                    break
-        for name, position in _shared_generators().items():
-            if position != outside[name]:
+            self._probe()
+        for (name, old), (_, new) in zip(before, self._generators.positions(), strict=True):
+            if old != new:
                 self.doubt = f"it drew from {name}"
+                break
+
+    def conclude(self) -> None:
+        """Probe once more, with the rejections and joins that are known by now."""
+        for path, outcome in self._examples[:4]:
+            self._repeat(path, outcome)
+        for path, outcome in self._examples[:1]:
+            self._repeat(path, outcome, _LONG_STREAK)
 
     def masses(self) -> dict[Hashable, Mass]:
         return {} if self.doubt else solve(self.stages)
@@ -89,12 +103,12 @@ class Search:
 
     def _next(self) -> Run:
         if not self.runs:
-            return Run(self, None, self.stages[0], ALL, 0.0)
+            return Run(self, None, self.stages[0])
         rarity, _, fork, tried = heapq.heappop(self._waiting)
         self.postpone(fork, tried + 1)
         answer, masses = (fork.first + tried) % fork.odds.answers, fork.odds.masses
         mass = trim(fork.mass * masses[answer % len(masses)])
-        return Run(self, (fork.path, fork.question, answer), fork.stage, mass, rarity)
+        return Run(self, (fork.path, fork.question, answer), fork.stage, mass, rarity, fork.inside)
 
     def _follow(self, run: Run) -> None:
         self.runs += 1
@@ -110,21 +124,44 @@ class Search:
         elif not self._ended % _REPEATS:
             self._repeat(run.path, outcome)
 
-    def _repeat(self, path: Path, expected: Any) -> None:
-        """A path must end as it did before, even if each of its loops first rejects once."""
-        for rejecting in (False, True)[: 1 + bool(self.loops)]:
+    def _probe(self) -> None:
+        """Follow the first paths again, and for longer if the sampler keeps changing."""
+
+        def notice() -> None:
+            self.doubt = "it asked the operating system for random bytes"
+
+        with outside.watching_entropy(notice):
+            for example in self._examples[:4]:
+                self._repeat(*example, 0)
+        examples = itertools.cycle(self._examples)
+        for _ in range(_MOST_REPEATS // _REPEATS):
+            before = state.snapshot(self._sampler, partly=True)
+            for example in itertools.islice(examples, _REPEATS):
+                self._repeat(*example)
+                if time.process_time() > self.deadline:
+                    break
+            after = state.snapshot(self._sampler, partly=True)
+            self.remembers = not state.unchanged(before, after)
+            if not self.remembers or time.process_time() > self.deadline:
+                return
+
+    def _repeat(self, path: Path, expected: Any, rejections: int = 1) -> None:
+        """A path must end as it did before, even if each of its loops goes another way."""
+        for varied in (False, True)[: 1 + bool(self.loops and rejections)]:
             if self.doubt or self.stalled:
                 return
-            run = Run(self, path, Stage(), ALL, 0.0)
+            run = Run(self, path, Stage())
             run.is_repeat = True
-            if rejecting:
-                run.insert_rejections()
+            if varied:
+                run.take_detours()
+                run.insert_rejections(rejections)
             outcome = self._call(run)
             failed = isinstance(outcome, Failure) and isinstance(expected, Failure)
             if not (outcome is _STOPPED or failed or outcome == expected):
-                self.disagree("gave another outcome")
-            if rejecting and self.doubt:
-                self.doubt = "a round of bits.until depends on the rounds before it"
+                by_identity = type(outcome).__eq__ is object.__eq__ and outcome is not None
+                self.disagree("gave another outcome" + ", or one without __eq__" * by_identity)
+            if varied and self.doubt:
+                self.doubt = "a round of bits.until leaves behind something that matters later"
 
     def _call(self, run: Run) -> Any:
         """The outcome of a run, or `_STOPPED` if it has none to record."""
@@ -135,6 +172,9 @@ class Search:
                 outcome = self._sampler(TreeBits(run))
                 if isinstance(outcome, float) and math.isnan(outcome):
                     outcome = Failure("returns NaN")
+            except (Unresolved, RecursionError, MemoryError) as error:
+                # The search shares the stack and the memory, so a real call might not fail here.
+                self.unresolved, run.stopped = f"{type(error).__name__}: {error}", True
             except (Exception, SystemExit) as error:
                 outcome = Failure(f"raises {type(error).__name__}: {error}".removesuffix(": "))
             finally:
@@ -163,13 +203,3 @@ def _require_outcome(outcome: Any) -> None:
         )
     elif not isinstance(outcome, Hashable):
         raise TypeError(f"the sampler must return a hashable value, not a {type(outcome).__name__}")
-
-
-def _shared_generators() -> dict[str, Any]:
-    """Where each generator stands that a sampler could reach without being given it."""
-    default = as_bits(None)
-    return {
-        "the `random` module": random.getstate(),
-        "`numpy.random`": pickle.dumps(np.random.get_state(legacy=False)),
-        "the default source, as a call without rng= does": (default.used, default._sides),
-    }

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from fractions import Fraction
-from typing import TYPE_CHECKING, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from bernoulli.sources.bits import Bits, Outcome, _count
+from bernoulli.sources.digits import Digits
 from intervals import Number, Real, exp
 from intervals.errors import check_size
 from intervals.reals.refinement import Kind
-from psrn.verify.tree import questions
+from psrn.verify.tree import order, questions
 
 if TYPE_CHECKING:
     import numpy as np
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 
     from psrn.verify.tree.run import Run
 
-SHORTCUTS = ("below", "chance", "exp_minus", "until")
+SHORTCUTS = ("below", "chance", "exp_minus", "less", "until")
 
 
 class TreeBits(Bits):
@@ -28,10 +29,10 @@ class TreeBits(Bits):
     outside the round is being changed.
     """
 
-    __slots__ = ("_born", "_run")
+    __slots__ = ("_born", "_run", "_serial")
 
-    def __init__(self, run: Run) -> None:
-        self._run, self._born = run, run.rounds
+    def __init__(self, run: Run, serial: int | None = None) -> None:
+        self._run, self._born, self._serial = run, run.rounds, serial
 
     def take(self, n: int) -> int:
         if n == 1 and type(n) is int:
@@ -85,19 +86,36 @@ class TreeBits(Bits):
             if outcome is not None:
                 return outcome
 
+    def _less(self, x: Any, y: Any) -> bool | None:
+        run = self._run
+        if "less" not in run.trust or not (type(x) is type(y) is Digits):
+            return None
+        if getattr(y._stream, "_run", None) is not run:
+            return None
+        first, second = _Compared.of(x), _Compared.of(y)
+        if not first.number.can_link(second.number):
+            return None
+        run.compare(first._born, first.number)
+        run.compare(second._born, second.number)
+        pair = first.number, second.number
+        less = bool(run.ask(run.rounds, "less", order.comparison, unrecorded=pair))
+        first.number.link(second.number, less)
+        return less
+
     @property
     def _branches(self) -> bool:
         return False
 
     def side(self) -> Bits:
-        return TreeBits(self._run)
+        self._run.sides += 1
+        return TreeBits(self._run, self._run.sides)
 
     def _side_block(self, count: int) -> Callable[[int], Bits]:
-        sides = self.side()  # as old as the block, whenever its numbers are built
+        sides = TreeBits(self._run)  # as old as the block, whenever its numbers are built
         return lambda _: sides
 
     def spawn(self, n: int) -> list[Bits]:
-        return [self.side() for _ in range(_count(n))]
+        return [TreeBits(self._run) for _ in range(_count(n))]
 
     @property
     def used(self) -> int:
@@ -110,3 +128,28 @@ class TreeBits(Bits):
 
     def __getstate__(self) -> NoReturn:
         self._run.refuse("copies its source of bits, which the search cannot follow")
+
+
+class _Compared(TreeBits):
+    """The later digits of a number that has been compared, which are no longer fair."""
+
+    __slots__ = ("number",)
+
+    number: order.Uniform
+
+    @staticmethod
+    def of(digits: Digits) -> _Compared:
+        """The number's stream, which from now on is its own even if it was shared."""
+        if not isinstance(old := digits._stream, _Compared):
+            assert isinstance(old, TreeBits)
+            digits._stream = new = _Compared(old._run)
+            new._born, new.number = old._born, order.Uniform(old._serial, *digits._drawn)
+            return new
+        return old
+
+    def take(self, n: int) -> int:
+        x = self.number
+        for _ in range(n):
+            bit = self._run.ask(self._born, "less", order.digit, unrecorded=x)
+            x.value, x.count = 2 * x.value + bit, x.count + 1
+        return x.value & (1 << n) - 1
