@@ -54,7 +54,7 @@ def test_json(run):
 
 
 def test_the_bar_shows_on_a_terminal(run, monkeypatch):
-    monkeypatch.setenv("FORCE_COLOR", "1")
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     monkeypatch.setenv("TERM", "xterm")
     assert "unexplored" in run("uniform")[2]
 

@@ -1,4 +1,5 @@
 import copy
+import decimal
 import itertools
 import math
 import os
@@ -62,8 +63,9 @@ def test_a_coin_of_random_bias_is_opened():
         p = uniform(bits)
         return bits.chance(p) and bits.chance(p)
 
-    found = explore(twice, residual="1/20")
+    found = explore(twice, residual="1/20", trust=["chance"])
     assert THIRD in found.probability(True) and found.primitives == ()
+    assert explore(twice).probability(True) == Interval(THIRD)
 
 
 @pytest.mark.parametrize(
@@ -160,12 +162,16 @@ def test_a_loop_that_counts_its_rounds_is_unrolled(sampler):
 
 
 def test_state_that_is_out_of_sight_is_caught_by_its_effect():
+    def attempt(bits):
+        decimal.getcontext().prec += 1
+        return decimal.getcontext().prec if bits.take(1) else None
+
     def sampler(bits):
-        count = itertools.count(1).__next__
-        return bits.until(lambda bits: [None, count()][bits.take(1)])
+        with decimal.localcontext():
+            return bits.until(attempt)
 
     found = explore(sampler)
-    assert "depends on the rounds before" in found.problems[0] and found.residual == 1
+    assert "leaves behind" in found.problems[0] and found.residual == 1
 
 
 def test_an_exception_may_end_a_round():
