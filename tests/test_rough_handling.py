@@ -80,12 +80,14 @@ ORDINARY = {
     r"^rng|^seed|^bit_generator": [1],
     r"^family": ["clayton"],
     r"^permutations": ["sorted"],
+    r"^upper: Numbers": [[1, 1]],
+    r"^lower: Numbers": [[0, 0]],
     r"^dice": ["2d6"],
     r"^test: str": ["x**2 + y**2 < 1", "1 - x**2 - y**2"],
     r"^(start|end): Any": [datetime.date(2000, 1, 1), datetime.date(2001, 1, 1)],
     r"^(edges|pairs): Iterable\[tuple": [[(0, 1), (1, 2)]],
     r"^polynomials": [[{(1, 0): 1}, {(0, 1): 1}]],
-    r"^terms": [[(1, 2)]],
+    r"^terms": [[(2, 1)]],
     r"^bounds": [lambda n: Interval("1/2")],
     r"^integrand": [lambda u: u],
     r"^source": [HALF],
@@ -105,9 +107,10 @@ ORDINARY = {
     r"^term|^tail": [lambda n: Fraction(1, 2 ** (n + 2)), lambda n: Fraction(1, 2**n)],
     r"": ["1/2", 1, 2, 3, "1/4"],
 }
-# Results, errors and abstract bases are not built by users. The rest run a user's own procedure.
+# Results, errors and abstract bases are not built by users. The rest run for as long as asked.
 NOT_FED = re.compile(
     r"Error$|Warning$|\.(Law|PSRN|Mechanism|Estimate|Factory|Number)$|verify|dask|_step$|_past$"
+    r"|bernoulli.estimate"
 )
 FED = [name for name, value in PUBLIC.items() if callable(value) and not NOT_FED.search(name)]
 
@@ -157,14 +160,15 @@ def parameters(name):
     made = PUBLIC[name]
     is_class = isinstance(made, type) and made is not Real
     found = list(inspect.signature(made.__init__ if is_class else made).parameters.values())
-    return {p.name: p for p in found[is_class:] if p.kind is not p.VAR_KEYWORD}
+    # A reader's `name` is the label in its messages, and so is shown whole.
+    return {p.name: p for p in found[is_class:] if p.kind != p.VAR_KEYWORD and p.name != "name"}
 
 
 def call(name, arguments):
     declared = parameters(name)
-    by_place = [key for key in arguments if declared[key].kind in (0, 2)]  # or *starred
-    if by_place:
-        by_place = [key for key in declared if declared[key].kind <= 2 and key in arguments]
+    by_place = []
+    if any(p.kind in (p.POSITIONAL_ONLY, p.VAR_POSITIONAL) for p in declared.values()):
+        by_place = [k for k, p in declared.items() if p.kind < p.KEYWORD_ONLY and k in arguments]
     named = {key: value for key, value in arguments.items() if key not in by_place}
     return PUBLIC[name](*(arguments[key] for key in by_place), **named)
 

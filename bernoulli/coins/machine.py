@@ -177,12 +177,14 @@ def relabel(machine: Built, recipe: Recipe) -> Built:
     return twin
 
 
-def replace(value: Any, change: Callable[[Any], Any]) -> Any:
+def replace(value: Any, change: Callable[[Any], Any], depth: int = 0) -> Any:
     """A copy of nested lists, tuples and dicts, in which `change` is applied to all else."""
+    if depth > 32:
+        raise ValueError("an argument has lists nested more than 32 deep")
     if isinstance(value, dict):
-        return {key: replace(item, change) for key, item in value.items()}
+        return {key: replace(item, change, depth + 1) for key, item in value.items()}
     if isinstance(value, list | tuple | Iterator) or getattr(value, "ndim", 0):
-        items = [replace(item, change) for item in value]
+        items = [replace(item, change, depth + 1) for item in value]
         return tuple(items) if isinstance(value, tuple) else items
     return change(value)
 

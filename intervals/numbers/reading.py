@@ -40,7 +40,7 @@ def exact(value: Number, name: str = "value") -> Fraction:
 
 def infinite_sign(value: object) -> int:
     """1 or -1 if the value is a way to write that infinity, else 0."""
-    if isinstance(value, numbers.Rational) or hasattr(value, "rational"):
+    if isinstance(value, numbers.Rational | list | tuple | dict) or hasattr(value, "rational"):
         return 0
     match = re.fullmatch(r"([-+]?)(inf|infinity|oo)", str(value).strip(), re.IGNORECASE)
     return 0 if match is None else -1 if match[1] == "-" else 1
@@ -49,6 +49,8 @@ def infinite_sign(value: object) -> int:
 def _convert(value: Any, name: str) -> Fraction:
     if isinstance(value, str | Decimal):
         return _parse(str(value), name)
+    if isinstance(value, type):
+        raise TypeError(f"{name} must be a real number, not {brief(value)}")
     if isinstance(value, numbers.Rational):
         if getattr(getattr(value, "dtype", None), "kind", "") == "m":  # NumPy's timedelta
             raise TypeError(f"{name} must be a real number, not {brief(value)}")

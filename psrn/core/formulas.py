@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
@@ -13,6 +12,7 @@ from intervals.calculus.function import Function
 from intervals.calculus.survey import plainly_above, values_at
 from intervals.formulas import read_formula
 from intervals.formulas.symbolic import is_symbolic
+from intervals.numbers.reading import infinite_sign
 from intervals.numbers.text import brief
 
 Written: TypeAlias = "str | Callable[[Real], Number] | Any"
@@ -53,13 +53,11 @@ def read_end(value: Number | None, name: str, side: int) -> Real | None:
     """A number or a constant such as "pi/2"; or None for the infinity on one side."""
     if value is None or isinstance(value, Real):
         return value
-    infinite = not isinstance(value, str) and value in (math.inf, -math.inf)
-    spelt = str(value).strip().lower() if infinite or isinstance(value, str) else ""
-    if infinite or spelt.lstrip("+-") in ("inf", "infinity", "oo"):
-        if spelt.startswith("-") != (side < 0):
-            raise ValueError(f"{name} cannot be {spelt}")
+    if sign := infinite_sign(value):
+        if sign != side:
+            raise ValueError(f"{name} cannot be {'-' * (sign < 0)}inf")
         return None
-    if any(word in spelt for word in ("pi", "(")):
+    if isinstance(value, str) and any(word in value.lower() for word in ("pi", "(")):
         return read_formula(value, (), name=name).expression
     return Real(value, name)
 

@@ -172,7 +172,7 @@ def for_integers(tolerance: Number | None, precision: int | None, dtype: Any) ->
 def _numpy_type(dtype: Any) -> np.dtype[Any] | None:
     try:
         native: np.dtype[Any] = np.dtype(dtype)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, RecursionError):
         return None
     return native
 

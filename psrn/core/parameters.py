@@ -1,5 +1,7 @@
 """Reading a law's parameters. Each function names the parameter in its error."""
 
+import numpy as np
+
 from intervals import Number, Real, UndecidedError, exact
 from intervals.numbers.text import brief
 
@@ -57,7 +59,8 @@ def integer(value: Number, name: str, lower: int | None = None, upper: int | Non
 
 def flag(value: object, name: str) -> bool:
     """True or False, also as the text that a command line gives."""
-    if (text := str(value).lower()) not in ("true", "false", "1", "0"):
+    text = str(value).lower() if isinstance(value, str | int | np.generic) else ""
+    if text not in ("true", "false", "1", "0"):
         raise ValueError(f"{name} must be True or False, not {brief(value)}")
     return text in ("true", "1")
 

@@ -57,11 +57,13 @@ def unpack(values: Any) -> Input:
     return Input(array.reshape(-1), array.shape, rebuild, labels)
 
 
-def _is_masked(values: Any) -> bool:
+def _is_masked(values: Any, depth: int = 0) -> bool:
     """Whether an array, or a row in a list of arrays, has a value that NumPy would unmask."""
+    if depth > 64:
+        raise ValueError("values are nested more deeply than an array can be")
     if isinstance(values, list | tuple):
         nested = any(issubclass(t, list | tuple | np.ndarray) for t in set(map(type, values)))
-        return nested and any(map(_is_masked, values))
+        return nested and any(_is_masked(row, depth + 1) for row in values)
     return (
         isinstance(values, np.ndarray)
         and type(values) is not np.ndarray

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
+import sys
 from collections.abc import Iterable, Iterator
 from typing import Any, TypeVar
 
@@ -33,7 +34,7 @@ def sample(population: Any, k: Number, *, keep_order: bool = False, rng: Rng = N
 
 def reservoir(items: Iterable[Item], k: Number, *, rng: Rng = None) -> list[Item]:
     """k items of a stream without replacement, as `sample` gives them, in one pass."""
-    count, stream, bits = integer(k, "k", 0), iter(items), as_bits(rng)
+    count, stream, bits = integer(k, "k", 0, sys.maxsize), iter(items), as_bits(rng)
     kept = list(itertools.islice(stream, count))
     if (seen := len(kept)) < count:
         raise ValueError(f"k must be at most the number of items, {seen}, but is {brief(count)}")
