@@ -23,12 +23,15 @@ _MOST_PRECISION = 1024
 def hurwitz(s: Ball, x: Ball) -> Ball:
     """Hurwitz's zeta function, for x > 0. Arb's own is slow for the whole orders of derivatives."""
     precision, order = balls.current_precision(), s.unique_fmpz() if s.is_exact() else None
-    if order is None or not 2 <= order <= _MOST_ORDER:
+    if order is None or not 2 <= order <= _MOST_ORDER or precision > _MOST_PRECISION or not x > 0:
         return s.zeta(x)
-    if precision > _MOST_PRECISION or not x > precision // 2:
-        return s.zeta(x)
+    first, far = balls.ball(0), precision // 8 + 8
+    for _ in range(far):
+        if x > far:
+            break
+        first, x = first + (1 / x) ** order, x + 1
     inverse = 1 / x
-    return (_expansion(int(order), precision)(inverse * inverse) * x + 0.5) * inverse**order
+    return first + (_expansion(int(order), precision)(inverse * inverse) * x + 0.5) * inverse**order
 
 
 @functools.lru_cache(maxsize=64)
@@ -37,7 +40,7 @@ def _expansion(s: int, precision: int) -> Any:
     arb = balls.flint().arb
     terms = [
         arb.bernoulli(n) * math.factorial(s + n - 2) / (math.factorial(n) * math.factorial(s - 1))
-        for n in range(0, precision // 4 + 8, 2)
+        for n in range(0, precision // 2 + 8, 2)
     ]
     return balls.flint().arb_poly([*terms[:-1], terms[-1].union(0)])
 
@@ -54,6 +57,26 @@ def _power_sum(s: Ball, gap: Ball, x: Ball) -> Ball:
     return end.digamma() - x.digamma() if s == 1 else hurwitz(s, x) - hurwitz(s, end)
 
 
+def _stirling_rest(order: Ball, x: Ball) -> Ball:
+    n = int(order.unique_fmpz())
+    if not x > 0:
+        return balls.ball(math.nan)
+    if n < 2:
+        return x.log() - 0.5 / x - x.digamma() if n else x.lgamma() - (x - 0.5) * x.log() + x
+    return (hurwitz(order, x) - (x / (n - 1) + 0.5) * (1 / x) ** n) * math.factorial(n - 1)
+
+
+_STIRLING_REST: Operation = Operation(
+    "stirling_rest",
+    _stirling_rest,
+    lambda order, x: (None, -Real._apply(_STIRLING_REST, order + 1, x)),
+    domain=(0, None),
+    poles=(0,),
+    image=(0, None),
+    slope=-1,
+)
+"""The size of a derivative, of any order, of `stirling_rest`."""
+
 _LGAMMA_GAP = Operation("lgamma_gap", _lgamma_gap, lambda gap, x: (None, power_sum(1, gap, x)))
 _POWER_SUM = Operation(
     "power_sum", _power_sum, lambda s, gap, x: (None, None, -s * power_sum(s + 1, gap, x))
@@ -63,6 +86,11 @@ _POWER_SUM = Operation(
 def lgamma_gap(gap: Number, x: Number) -> Real:
     """lgamma(x + gap) - lgamma(x), where both arguments are positive."""
     return Real._apply(_LGAMMA_GAP, gap, x)
+
+
+def stirling_rest(x: Number) -> Real:
+    """lgamma(x) - (x - 1/2) log(x) + x, which falls to log(2 pi) / 2, for x > 0."""
+    return Real._apply(_STIRLING_REST, 0, x)
 
 
 def power_sum(s: Number, gap: Number, x: Number) -> Real:

@@ -2,30 +2,43 @@
 
 from __future__ import annotations
 
+import math
 from abc import abstractmethod
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
 
 from bernoulli import Bits
 from intervals import Number, Real, exp
 from intervals.calculus.series import Generating
 from intervals.numbers.text import brief
 from intervals.reals.real import ONE, ZERO
+from psrn.core.blocks import Block
 from psrn.core.discrete import Discrete, Ends
 from psrn.core.parameters import nonnegative, probability
-from psrn.laws.discrete.binomial import binomial
+from psrn.core.vector import Stored, batch_sizes
+from psrn.laws.discrete.binomial import Binomial, binomial
 from psrn.laws.discrete.negative_binomial import negative_binomial
-from psrn.laws.discrete.numbers import Value, near, normal_guess, plain
-from psrn.laws.discrete.poisson import poisson
+from psrn.laws.discrete.numbers import Value, below, near, normal_guess, plain
+from psrn.laws.discrete.poisson import Poisson, poisson
 from psrn.laws.discrete.renamed import Renamed
+from psrn.laws.weighted.batches import Batched, up_to
 
 _FEW_TRIALS = 32
+_FEW_FLIPS = 256
+_MOST_FLIPPED = 4096  # of the trials that have one probability
+_FLIP_BITS = 30
+_INVERTED_FROM = 50_000
 _NARROW = 2000  # the greatest value that a batch by inversion is likely to meet
 
 
-class _Generated(Discrete):
+class _Generated(Batched):
     """A law on k >= 0 that declares its generating function."""
+
+    _table_from = 100
 
     @abstractmethod
     def _generating(self, z: Real) -> Real:
@@ -55,7 +68,8 @@ class _Generated(Discrete):
 
     def _inverts(self, count: int) -> bool:
         mean, variance = self._rough_moments
-        return mean < min(count, _NARROW) and 400 * variance < _NARROW**2 and self._light_tailed()
+        narrow = mean < _NARROW and 400 * variance < _NARROW**2 and self._light_tailed()
+        return narrow and count >= 100 * (mean + 10 * math.isqrt(variance))
 
     def _light_tailed(self) -> bool:
         """Whether a rare value, too, is within the reach of the series."""
@@ -89,6 +103,54 @@ class PoissonBinomial(_Generated):
             for p, n in self._groups
         )
 
+    def _loops(self, count: int) -> bool:
+        return count * len(self.p) >= _FEW_FLIPS and not self._inverts(count)
+
+    def _blocks(self, count: int, bits: Bits, method: str | None) -> Iterator[Block]:
+        if method is None and count >= _INVERTED_FROM and len(self.p) > _NARROW:
+            total = np.zeros(count, np.int64)
+            for part in self._parts:
+                total += part.sample(count, rng=bits)
+            return iter([Stored(total)])
+        return super()._blocks(count, bits, method)
+
+    @cached_property
+    def _parts(self) -> list[Discrete]:
+        """Independent counts that add up to this one, and are each quick to invert."""
+        flipped, shared = self._split
+        starts = range(0, len(flipped), _NARROW)
+        return [*shared, *(PoissonBinomial(flipped[i : i + _NARROW]) for i in starts)]
+
+    @cached_property
+    def _split(self) -> tuple[list[Value], list[Binomial]]:
+        """The probabilities of the trials that are flipped one by one, and the laws of the rest."""
+        flipped = [p for p, n in self._groups if n <= _MOST_FLIPPED for _ in range(n)]
+        return flipped, [Binomial(n, p) for p, n in self._groups if n > _MOST_FLIPPED]
+
+    @cached_property
+    def _thresholds(self) -> NDArray[np.int64]:
+        units = [int(below(p, _FLIP_BITS) * (1 << _FLIP_BITS)) for p in self._split[0]]
+        return np.array(units, np.int64)
+
+    def _batch(self, count: int, bits: Bits) -> Block:
+        flipped, shared = self._split
+        totals = np.concatenate(
+            [self._flip(rows, bits) for rows in batch_sizes(count, len(flipped) or 1)]
+        )
+        return Stored(sum((law.sample(count, rng=bits) for law in shared), totals))
+
+    def _flip(self, rows: int, bits: Bits) -> NDArray[np.int64]:
+        """Compare uniform numbers with the probabilities. The first digits nearly always tell."""
+        flipped, unit = self._split[0], 1 << _FLIP_BITS
+        words = up_to(unit - 1, rows * len(flipped), bits).view(np.int64).reshape(rows, -1)
+        gaps = words - self._thresholds
+        heads = gaps < 0
+        for place in np.flatnonzero(gaps.view(np.uint64) < 2).tolist():
+            left = flipped[place % len(flipped)] * unit - int(words.flat[place])
+            heads.flat[place] = bits.chance(left)
+        counts: NDArray[np.int64] = heads.sum(axis=1, dtype=np.int64)
+        return counts
+
     def _generating(self, z: Real) -> Real:
         return _product([(1 - p) + p * z for p in self.p])
 
@@ -111,7 +173,7 @@ class PoissonBinomial(_Generated):
         return Discrete._cdf(self, k) if len(self.p) <= _FEW_TRIALS else super()._cdf(k)
 
     def _inverts(self, count: int) -> bool:
-        return len(self.p) < 8 * _NARROW
+        return count >= _INVERTED_FROM
 
 
 def _product(factors: Sequence[Real]) -> Real:
@@ -135,6 +197,12 @@ class PolyaAeppli(_Generated):
         clusters = poisson(bits, self.rate)
         return clusters + negative_binomial(bits, clusters, 1 - self.p)
 
+    def _batch(self, count: int, bits: Bits) -> Block:
+        from psrn.varying.sums import failures  # it imports this package
+
+        clusters = Poisson(self.rate).sample(count, dtype=object, rng=bits)
+        return Stored(clusters + failures(clusters, self.p, bits))
+
     def _generating(self, z: Real) -> Real:
         return exp(self.rate * ((1 - self.p) * z / (1 - self.p * z) - 1))
 
@@ -156,6 +224,12 @@ class NeymanA(_Generated):
 
     def _draw(self, bits: Bits) -> int:
         return poisson(bits, self.size * poisson(bits, self.rate))
+
+    def _batch(self, count: int, bits: Bits) -> Block:
+        from psrn.varying.sums import events  # it imports this package
+
+        clusters = Poisson(self.rate).sample(count, dtype=object, rng=bits)
+        return Stored(events(clusters, self.size, bits))
 
     def _generating(self, z: Real) -> Real:
         return exp(self.rate * (exp(self.size * (z - 1)) - 1))

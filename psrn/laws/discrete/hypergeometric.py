@@ -8,15 +8,19 @@ from fractions import Fraction
 from bernoulli import Bits
 from intervals import LimitError, Number, Real, exp, expm1, lgamma, sqrt
 from intervals.reals.real import ZERO
-from psrn.core.discrete import Discrete, Ends
+from psrn.core.blocks import Block, Listed
+from psrn.core.discrete import Ends
 from psrn.core.parameters import integer, positive
+from psrn.core.vector import Stored
 from psrn.laws.discrete.binomial import binomial
 from psrn.laws.discrete.numbers import Value, near, plain, quotient
 from psrn.laws.discrete.terms import Factor, Term, TermLaw, over_factorial, rising
+from psrn.laws.weighted.batches import Batched
 
 _FEW_DRAWS = 400
 _CAUTION = 3  # standard deviations
 _EXACT_DRAWS = 16
+_MOST_INVERTED = 500
 _MOST_DRAWS = 2000  # for a mass of Wallenius's law, an alternating sum of up to so many terms
 
 
@@ -123,11 +127,13 @@ def _takes(bits: Bits, weight: Value, other: int) -> bool:
     return bits.chance(weight / (weight + other))
 
 
-class WalleniusHypergeometric(Discrete):
+class WalleniusHypergeometric(Batched):
     """Wallenius's noncentral law: the good balls in a sample that is drawn one ball at a time.
 
     At each draw, a good ball is `odds` times as likely to be taken as a bad one.
     """
+
+    _table_from = 100
 
     def __init__(self, *, good: Number, bad: Number, draws: Number, odds: Number) -> None:
         self.good, self.bad, self.draws = _read_urn(good, bad, draws)
@@ -139,8 +145,15 @@ class WalleniusHypergeometric(Discrete):
     def _draw(self, bits: Bits) -> int:
         return wallenius(bits, self.good, self.bad, self.draws, plain(self.odds))
 
+    def _batch(self, count: int, bits: Bits) -> Block:
+        from psrn.varying.clocks import wallenius_rows  # it imports this package
+
+        if self.good + self.bad >= 1 << 63:
+            return Listed([self._draw(bits) for _ in range(count)])
+        return Stored(wallenius_rows(self.good, self.bad, self.draws, self.odds, count, bits))
+
     def _inverts(self, count: int) -> bool:
-        return self.draws <= 500 and count >= 50 * self.draws
+        return self.draws <= _MOST_INVERTED and count >= 8 * self.draws**2
 
     def _mass(self, k: int) -> Real:
         """Wallenius's integral, with one factor expanded by the binomial theorem."""

@@ -37,6 +37,14 @@ def near(x: Value, digits: int) -> int | Fraction:
     return x.approximate(Fraction(1, 1 << digits)) if isinstance(x, Real) else x
 
 
+def below(x: Value, digits: int) -> Fraction:
+    """A multiple of 2**-digits that is at most x >= 0, and less than two of them short of it."""
+    value = plain(x)
+    if isinstance(value, Real):
+        value = near(value, digits + 1) - Fraction(1, 2 << digits)
+    return Fraction(max(value * (1 << digits) // 1, 0), 1 << digits)
+
+
 def block_bits(rate: Value) -> int:
     """The size of a block of a geometric law: 0, or an n with 1/4 < rate * 2**n <= 1."""
     if not isinstance(rate, Real):
@@ -58,7 +66,7 @@ def surely_at_least_one(x: Value) -> bool:
 
 def has_light_tail(power: Real) -> bool:
     """Whether a table can follow a tail P(X > k) of k**-power far enough to be of use."""
-    return near(power, 8) >= Fraction(1, 5)
+    return near(power, 10) >= Fraction(1, 64)
 
 
 def normal_guess(centre: int, variance: Value, level: Real) -> int:

@@ -9,7 +9,7 @@ from functools import cached_property
 from bernoulli import Bits
 from intervals import Number, Real, exp, lgamma, log, log1p, zeta
 from intervals.errors import check_size
-from intervals.reals.polygamma import lgamma_gap, power_sum
+from intervals.reals.polygamma import lgamma_gap, power_sum, stirling_rest
 from intervals.reals.real import ZERO
 from psrn.core.discrete import Discrete, Ends
 from psrn.core.parameters import integer, nonnegative, positive, probability, within
@@ -220,5 +220,10 @@ class Borel(Discrete):
 
     @cached_property
     def _target(self) -> Target | None:
-        # Nearer to 1 the tail reaches so far that k log k and lgamma(k) cancel too well to bound.
-        return self._target_of(self._pmf) if near(self.rate, 16) < Fraction(9995, 10000) else None
+        def weight(k: Real) -> Real:
+            # Far out, k log k and lgamma(k) cancel too well to be bounded apart.
+            return exp(
+                (k - 1) * (1 + log(self.rate) - self.rate) - 3 * log(k) / 2 - stirling_rest(k)
+            )
+
+        return self._target_of(weight)

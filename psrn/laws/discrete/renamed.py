@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from abc import abstractmethod
+from collections.abc import Iterator
 from functools import cached_property
 
 from bernoulli import Bits
 from intervals import Real
+from psrn.core.blocks import Block
 from psrn.core.discrete import Discrete, Ends
 from psrn.table.sampler import Target
 
@@ -37,8 +39,10 @@ class Renamed(Discrete):
     def _guess(self, level: Real) -> tuple[int, int]:
         return self._law._guess(level)
 
-    def _inverts(self, count: int) -> bool:
-        return self._law._inverts(count)
+    def _blocks(self, count: int, bits: Bits, method: str | None) -> Iterator[Block]:
+        if method is None and count >= self._table_from:
+            return self._law._blocks(count, bits, method)
+        return super()._blocks(count, bits, method)
 
     @cached_property
     def _target(self) -> Target | None:

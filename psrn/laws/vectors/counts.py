@@ -20,11 +20,15 @@ from psrn.core.vector import IntegerVector, Numbers, Stored, batch_sizes, total,
 from psrn.laws.discrete.binomial import binomial
 from psrn.laws.discrete.hypergeometric import hypergeometric
 from psrn.laws.weighted import Categorical
+from psrn.varying.trials import MOST_ROWS, successes
 
 _EXACT_UP_TO = 1000
 _TALLY_FROM = 16
-_TALLIES_PER_BINOMIAL = 2000
-"""About how many native choices cost as much as one direct binomial draw."""
+_MOST_TALLIED = 1 << 20
+_RARE_CELL, _COMMON_CELL, _COLUMN = 3, 30, 200_000
+"""In native choices, the costs of a count that is mostly 0, of another, and of a set-up."""
+_ROWS_PER_COLUMN = 32
+"""About how many direct binomial draws cost as much as that set-up."""
 
 
 class _Counts(IntegerVector):
@@ -76,17 +80,41 @@ class Multinomial(_Counts):
         return tuple(counts)
 
     def _blocks(self, count: int, bits: Bits, method: str | None) -> Iterator[Block]:
-        few = self.n <= min(_TALLIES_PER_BINOMIAL * self.dimension, 1 << 20)
-        if method is None and few and count >= _TALLY_FROM:
-            return self._tallies(count, bits)
+        if method is None and count >= _TALLY_FROM:
+            if self.n <= _MOST_TALLIED and self.n <= self._cost_by_columns(count):
+                return self._tallies(count, bits)
+            if count >= _ROWS_PER_COLUMN and self.n < 1 << 63:
+                return self._columns(count, bits)
         return super()._blocks(count, bits, method)
+
+    @cached_property
+    def _choice(self) -> Categorical:
+        return Categorical(self.weights)
+
+    def _cost_by_columns(self, count: int) -> int:
+        """About how many native choices cost as much as one row, in a batch of this size."""
+        weights = self._choice._weights.rough()
+        common = int(np.sum(weights * self.n >= np.cumsum(weights)[-1]))
+        each = _RARE_CELL + _COLUMN // max(count, _ROWS_PER_COLUMN)
+        return each * int(np.count_nonzero(weights) - 1) + _COMMON_CELL * max(common - 1, 0)
 
     def _tallies(self, count: int, bits: Bits) -> Iterator[Block]:
         """Make every choice, in the kernel, and count them."""
-        choice, width = Categorical(self.weights), self.dimension
+        choice, width = self._choice, self.dimension
         for rows in batch_sizes(count, max(self.n, width)):
             places = choice.sample((rows, self.n), rng=bits) + width * np.arange(rows)[:, None]
             yield Stored(np.bincount(places.ravel(), minlength=rows * width))
+
+    def _columns(self, count: int, bits: Bits) -> Iterator[Block]:
+        """As the direct method, for all rows at once."""
+        for start in range(0, count, MOST_ROWS):
+            left = np.full(min(MOST_ROWS, count - start), self.n, np.int64)
+            counts = np.zeros((len(left), self.dimension), np.int64)
+            for column, share in enumerate(self._shares):
+                if self.weights[column]:
+                    counts[:, column] = found = successes(left, share, bits)
+                    left -= found
+            yield Stored(counts)
 
     def _mass(self, counts: Sequence[int]) -> Real:
         mass, left = ONE, self.n

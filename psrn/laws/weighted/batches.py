@@ -68,8 +68,12 @@ class Batched(Discrete):
         """The values that `method=` takes. All give the same law, from different bits."""
         return *super().methods, "table"
 
+    def _loops(self, count: int) -> bool:
+        """Whether the loop is the default for so many draws."""
+        return count >= self._table_from and not self._inverts(count)
+
     def _blocks(self, count: int, bits: Bits, method: str | None) -> Iterator[Block]:
-        if method == "table" or (method is None and count >= self._table_from):
+        if method == "table" or (method is None and self._loops(count)):
             starts = range(0, count, BLOCK_SIZE)
             return (self._batch(min(BLOCK_SIZE, count - start), bits) for start in starts)
         return super()._blocks(count, bits, method)
