@@ -7,8 +7,9 @@ from bernoulli import Bits
 from psrn.core.law import Law
 from psrn.core.lazy import PSRN
 from psrn.generator import Generator, Random, default_rng
-from psrn.laws import continuous, custom, discrete, families, vectors, weighted
+from psrn.laws import continuous, counterparts, custom, discrete, families, vectors, weighted
 from psrn.laws.continuous import *  # noqa: F403
+from psrn.laws.counterparts import *  # noqa: F403
 from psrn.laws.custom import *  # noqa: F403
 from psrn.laws.discrete import *  # noqa: F403
 from psrn.laws.families import *  # noqa: F403
@@ -17,6 +18,7 @@ from psrn.laws.weighted import *  # noqa: F403
 
 __all__ = ["PSRN", "Bits", "Generator", "Law", "Random", "default_rng"]
 __all__ += continuous.__all__
+__all__ += counterparts.__all__
 __all__ += custom.__all__
 __all__ += discrete.__all__
 __all__ += families.__all__

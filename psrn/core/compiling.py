@@ -12,9 +12,10 @@ from intervals import Real, lgamma, log, pi
 from intervals.calculus.function import Program
 from psrn import kernel
 from psrn.core.blocks import Balls, to_balls
+from psrn.core.expansions import RULES, expand
 from psrn.kernel.twin.formulas import CODES, STEPS, inverse
 
-_COMPOSED = {"divide", "power", "integer_power"}
+_COMPOSED = {"divide", "power", "integer_power", *RULES}
 _TABLED = {"exp", "log", "log_factorial", "power"}
 
 Step = tuple[str, tuple[int, ...]]
@@ -29,6 +30,9 @@ class Compiled:
     """A native program in some arguments."""
 
     def __init__(self, program: Program, arity: int) -> None:
+        self._slack = any(operation.name in RULES for operation, _ in program.steps)
+        if self._slack:
+            program, arity = expand(program, arity), arity + 1
         self._arity, self._outputs = arity, len(program.outputs)
         self._constants = np.zeros((3, len(program.constants)))
         for index, value in enumerate(program.constants):
@@ -39,6 +43,8 @@ class Compiled:
 
     def __call__(self, arguments: Sequence[Balls]) -> Balls:
         """Bounds on the outputs, along the first axis. The arguments have equal lengths."""
+        if self._slack:
+            arguments = [*arguments, np.broadcast_to([[0.0], [0.0], [1.0]], arguments[0].shape)]
         stacked = np.array(arguments)
         outputs = np.empty((self._outputs, *stacked.shape[1:]))
         kernel.active.evaluate(self._code, self._known, self._constants, stacked, outputs)

@@ -1,7 +1,7 @@
 """Laws on the real numbers."""
 
 from psrn.laws.continuous.basic import Exponential, Normal, Uniform
-from psrn.laws.continuous.betas import Beta, BetaPrime, F, QGaussian, StudentT
+from psrn.laws.continuous.betas import Beta, BetaPrime, F, NoncentralBeta, QGaussian, StudentT
 from psrn.laws.continuous.bounded import IrwinHall, Kumaraswamy, Power, Triangular
 from psrn.laws.continuous.circular import VonMises
 from psrn.laws.continuous.extremes import (
@@ -14,7 +14,7 @@ from psrn.laws.continuous.extremes import (
     Weibull,
 )
 from psrn.laws.continuous.from_coins import ContinuousBernoulli, FromFactory
-from psrn.laws.continuous.gammas import ChiSquared, ExponentialPower, Gamma, GeneralizedGamma
+from psrn.laws.continuous.gammas import Chi, ChiSquared, ExponentialPower, Gamma, GeneralizedGamma
 from psrn.laws.continuous.normals import (
     BirnbaumSaunders,
     InverseGaussian,
@@ -31,6 +31,7 @@ __all__ = [
     "BetaPrime",
     "BirnbaumSaunders",
     "Cauchy",
+    "Chi",
     "ChiSquared",
     "ContinuousBernoulli",
     "Exponential",
@@ -50,6 +51,7 @@ __all__ = [
     "LogNormal",
     "Logistic",
     "Lomax",
+    "NoncentralBeta",
     "Normal",
     "Pareto",
     "PhaseType",

@@ -54,6 +54,11 @@ def unbend(x: Real, c: Real) -> Real:
     return x if c.rational == 0 else log1p(c * x) / c
 
 
+def logistic(x: Real) -> Real:
+    """1 / (1 + exp(-x)), in a form that the kernel can bound however large x is."""
+    return 1 / (2 + expm1(-x))
+
+
 def surely_at_least(x: Real, octave: int) -> bool:
     """Whether x >= 2**octave shows in its first digits. Unlike a comparison, it always answers."""
     if x.rational is not None:

@@ -9,12 +9,12 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from bernoulli import Bits
-from intervals import Number, Real, beta_lower, expm1, log, log1p, minimum, sqrt, where
+from intervals import Number, Real, beta_lower, exp, expm1, log, log1p, minimum, sqrt, where
 from psrn.core.continuous import Continuous
 from psrn.core.law import Support
 from psrn.core.parameters import nonnegative, positive, real, within
-from psrn.laws.continuous.algebra import HALF, log_beta, log_power, surely_at_least
-from psrn.laws.continuous.basic import Normal, normal
+from psrn.laws.continuous.algebra import HALF, log_beta, log_power, logistic, surely_at_least
+from psrn.laws.continuous.basic import Exponential, Normal, normal
 from psrn.laws.continuous.gammas import ChiSquared, Gamma, Sampler, gamma
 from psrn.laws.continuous.recipes import Composed, Mapped, Named, Positive, Restated, Symmetric
 from psrn.laws.continuous.rejection import Rejection
@@ -59,6 +59,13 @@ class _TwoShapes(Named):
     def _shapes(self) -> Iterable[Number]:
         return self.a, self.b
 
+    def _parts(self) -> Sequence[Continuous]:
+        return Gamma(self.a + 1), Gamma(self.b + 1), *[Exponential()] * 2
+
+    def _log_odds(self, draws: Sequence[Real]) -> Real:
+        """log(X / Y) for gamma draws X and Y, which may both be far below the floats."""
+        return log(draws[0] / draws[1]) - draws[2] / self.a + draws[3] / self.b
+
 
 class Beta(_TwoShapes):
     """The law with density proportional to x**(a - 1) (1 - x)**(b - 1), for 0 < x < 1."""
@@ -73,6 +80,9 @@ class Beta(_TwoShapes):
     def _draw(self, bits: Bits) -> Real:
         return self._sampler(bits)
 
+    def _combine(self, draws: Sequence[Real]) -> Real:
+        return logistic(self._log_odds(draws))
+
     def _log_pdf(self, z: Real) -> Real:
         return log_power(z, self.a - 1) + log_power(1 - z, self.b - 1) - log_beta(self.a, self.b)
 
@@ -83,9 +93,14 @@ class Beta(_TwoShapes):
         return beta_lower(self.b, self.a, 1 - z)
 
 
-class _GammaRatio(_TwoShapes, Positive):
+class GammaRatio(_TwoShapes, Positive):
+    """The law of X / Y, for gamma draws of shapes a and b."""
+
     def _draw(self, bits: Bits) -> Real:
         return gamma(bits, self.a) / gamma(bits, self.b)
+
+    def _combine(self, draws: Sequence[Real]) -> Real:
+        return exp(self._log_odds(draws))
 
     def _log_pdf(self, z: Real) -> Real:
         return log_power(z, self.a - 1) - (self.a + self.b) * log1p(z) - log_beta(self.a, self.b)
@@ -108,7 +123,7 @@ class BetaPrime(Positive, Mapped):
 
     @cached_property
     def _base(self) -> Continuous:
-        return _GammaRatio(self.a, self.b)
+        return GammaRatio(self.a, self.b)
 
     def _shapes(self) -> Iterable[Number]:
         return self.power, self.power * self.a, self.power * self.b
@@ -147,6 +162,24 @@ class _NoncentralF(Positive, Composed):
         return draws[0] / draws[1]
 
 
+class NoncentralBeta(Composed):
+    """The law of X / (X + Y), for chi-squared X and Y of 2a and 2b degrees. X is noncentral."""
+
+    def __init__(self, a: Number, b: Number, noncentrality: Number) -> None:
+        self.a = positive(a, "a")
+        self.b = positive(b, "b")
+        self.noncentrality = nonnegative(noncentrality, "noncentrality")
+
+    def _support(self) -> Support:
+        return 0, 1
+
+    def _parts(self) -> Sequence[Continuous]:
+        return ChiSquared(2 * self.a, noncentrality=self.noncentrality), ChiSquared(2 * self.b)
+
+    def _combine(self, draws: Sequence[Real]) -> Real:
+        return 1 / (1 + draws[1] / draws[0])
+
+
 class StudentT(Restated):
     """The law of loc + scale * (Z + noncentrality) / sqrt(X / df), Z normal and X chi-squared."""
 
@@ -176,6 +209,12 @@ class _CentralT(Symmetric):
 
     def _draw(self, bits: Bits) -> Real:
         return normal(bits) / sqrt(self._variance._lazy(bits))
+
+    def _parts(self) -> Sequence[Continuous]:
+        return Normal(), self._variance
+
+    def _combine(self, draws: Sequence[Real]) -> Real:
+        return draws[0] / sqrt(draws[1])
 
     def _log_pdf(self, z: Real) -> Real:
         log_area = log(self.df) / 2 + log_beta(self.df / 2, Real(HALF))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from fractions import Fraction
 
 from bernoulli import Bits
 from intervals import Number, Real, atan, bessel_i, cos, exp, log, pi, sqrt, tan
@@ -45,7 +46,7 @@ class VonMises(Named):
         return -pi, pi
 
     def _shapes(self) -> Iterable[Number]:
-        return (1 + self.kappa,)
+        return ((1 + self.kappa) ** Fraction(1, 16),)  # a peak at 0 has digits to spare
 
     def _draw(self, bits: Bits) -> Real:
         return von_mises(bits, self.kappa)

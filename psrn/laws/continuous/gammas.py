@@ -24,12 +24,14 @@ from intervals import (
     sqrt,
     where,
 )
+from intervals.calculus.function import Function
 from psrn.core.continuous import Continuous
 from psrn.core.parameters import nonnegative, positive, real, scale_or_rate
 from psrn.laws.continuous.algebra import HALF, log_power, signed, surely_at_least
-from psrn.laws.continuous.basic import Normal, exponential, normal
-from psrn.laws.continuous.recipes import Composed, Mapped, Positive, Restated, Symmetric
+from psrn.laws.continuous.basic import Exponential, Normal, Uniform, exponential, normal
+from psrn.laws.continuous.recipes import Composed, Mapped, Named, Positive, Restated, Symmetric
 from psrn.laws.continuous.rejection import Rejection
+from psrn.table.sampler import Target
 
 Sampler = Callable[[Bits], Real]
 
@@ -97,6 +99,18 @@ class Gamma(Positive):
     def _draw(self, bits: Bits) -> Real:
         return self._sampler(bits)
 
+    def _parts(self) -> Sequence[Continuous]:
+        if self._tabulable:
+            return ()
+        if surely_at_least(self.shape, 0):
+            return (_Deviation(self.shape),)
+        return Gamma(self.shape + 1), Exponential()
+
+    def _combine(self, draws: Sequence[Real]) -> Real:
+        if len(draws) == 1:
+            return self.shape * (1 + expm1(draws[0] / sqrt(self.shape)))
+        return draws[0] * exp(-draws[1] / self.shape)
+
     def _log_pdf(self, z: Real) -> Real:
         return log_power(z, self.shape - 1) - z - lgamma(self.shape)
 
@@ -105,6 +119,24 @@ class Gamma(Positive):
 
     def _survival(self, z: Real) -> Real:
         return gamma_upper(self.shape, z)
+
+
+class _Deviation(Named):
+    """The law of sqrt(shape) log(G / shape), which is nearly normal for a huge shape."""
+
+    def __init__(self, shape: Real) -> None:
+        self.shape = shape
+
+    def _draw(self, bits: Bits) -> Real:
+        return sqrt(self.shape) * log(gamma(bits, self.shape) / self.shape)
+
+    @cached_property
+    def _target(self) -> Target:
+        return Target(Function.trace(self._weight), (None, None))
+
+    def _weight(self, z: Real) -> Real:
+        v = z / sqrt(self.shape)
+        return exp(self.shape * (v - expm1(v)))
 
 
 class ChiSquared(Restated):
@@ -121,21 +153,24 @@ class ChiSquared(Restated):
 
 
 class _NoncentralChiSquared(Positive, Composed):
-    """For df >= 1, a batch puts the whole noncentrality in one normal."""
+    """For df >= 1, one normal takes the whole noncentrality. Below, it is `noncentral_gamma`."""
 
     def __init__(self, df: Real, noncentrality: Real) -> None:
         self.df, self.noncentrality = df, noncentrality
 
-    @property
-    def _tabulable(self) -> bool:
-        return (self.df.rational == 1 or surely_at_least(self.df - 1, -3)) and super()._tabulable
-
     def _parts(self) -> Sequence[Continuous]:
-        rest = [] if self.df.rational == 1 else [ChiSquared(self.df - 1)]
-        return Normal(sqrt(self.noncentrality)), *rest
+        if self.df.rational == 1:
+            return (Normal(sqrt(self.noncentrality)),)
+        if surely_at_least(self.df - 1, -3):
+            return Normal(sqrt(self.noncentrality)), ChiSquared(self.df - 1)
+        return ChiSquared(self.df), Exponential(scale=2), *[Normal()] * 2
 
     def _combine(self, draws: Sequence[Real]) -> Real:
-        return sum(draws[1:], draws[0] ** 2)
+        if len(draws) <= 2:
+            return sum(draws[1:], draws[0] ** 2)
+        central, first, x, y = draws
+        left = self.noncentrality - first
+        return central + where(left, (x + sqrt(abs(left))) ** 2 + y**2, 0)
 
     def _draw(self, bits: Bits) -> Real:
         return 2 * noncentral_gamma(bits, self.df / 2, self.noncentrality / 2)
@@ -177,6 +212,39 @@ class GeneralizedGamma(Positive, Mapped):
         return z**self.power
 
 
+class Chi(Restated):
+    """The length of a vector of df normals of deviation `scale`: scale * sqrt(X), X chi-squared.
+
+    With df = 1, 2 and 3 it is the half-normal, Rayleigh and Maxwell law. `noncentrality` is that
+    of X, and makes the first two the folded normal and Rice's law.
+    """
+
+    def __init__(self, df: Number, *, noncentrality: Number = 0, scale: Number = 1) -> None:
+        self.df = positive(df, "df")
+        self.noncentrality = nonnegative(noncentrality, "noncentrality")
+        self.scale = positive(scale, "scale")
+
+    def _restate(self) -> Continuous:
+        if self.noncentrality == 0:
+            return GeneralizedGamma(self.df / 2, 2, scale=sqrt(2))
+        return _Root(_NoncentralChiSquared(self.df, self.noncentrality))
+
+
+class _Root(Positive, Mapped):
+    def __init__(self, law: Continuous) -> None:
+        self.law = law
+
+    @property
+    def _base(self) -> Continuous:
+        return self.law
+
+    def _forward(self, y: Real) -> Real:
+        return sqrt(y)
+
+    def _backward(self, z: Real) -> Real:
+        return z**2
+
+
 class ExponentialPower(Symmetric):
     """The law with density proportional to exp(-|(x - loc) / scale|**shape)."""
 
@@ -189,6 +257,12 @@ class ExponentialPower(Symmetric):
 
     def _draw(self, bits: Bits) -> Real:
         return signed(bits, gamma(bits, 1 / self.shape) ** (1 / self.shape))
+
+    def _parts(self) -> Sequence[Continuous]:
+        return Uniform(-1, 1), Gamma(1 + 1 / self.shape)
+
+    def _combine(self, draws: Sequence[Real]) -> Real:
+        return draws[0] * draws[1] ** (1 / self.shape)
 
     def _log_pdf(self, z: Real) -> Real:
         return -(abs(z) ** self.shape) - lgamma(1 + 1 / self.shape) - log(2)

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from bernoulli import Bits
-from intervals import Number, Real, asinh, erfc, exp, log, pi, sqrt
+from intervals import Number, Real, asinh, erfc, exp, log, pi, sqrt, where
 from intervals.reals.real import ZERO
 from psrn.core.continuous import Continuous
 from psrn.core.parameters import positive, real
 from psrn.laws.continuous.algebra import log_size
-from psrn.laws.continuous.basic import Normal, normal
+from psrn.laws.continuous.basic import Normal, Uniform, normal
 from psrn.laws.continuous.extremes import Rayleigh
 from psrn.laws.continuous.recipes import Composed, Mapped, Named, Positive
 
@@ -81,7 +81,13 @@ class SkewNormal(Named):
         return (1 + abs(self.shape),)
 
     def _draw(self, bits: Bits) -> Real:
-        return (self.shape * abs(normal(bits)) + normal(bits)) / sqrt(1 + self.shape**2)
+        return self._combine([normal(bits), normal(bits)])
+
+    def _parts(self) -> Sequence[Continuous]:
+        return [Normal()] * 2
+
+    def _combine(self, draws: Sequence[Real]) -> Real:
+        return (self.shape * abs(draws[0]) + draws[1]) / sqrt(1 + self.shape**2)
 
     def _pdf(self, z: Real) -> Real:
         return exp(z**2 / -2) * erfc(z * (-self.shape / sqrt(2))) / sqrt(2 * pi)
@@ -89,9 +95,13 @@ class SkewNormal(Named):
 
 def inverse_gaussian(bits: Bits, shape: Real) -> Real:
     """An inverse Gaussian draw of mean 1. Michael, Schucany and Haas; see proofs/wald.md."""
-    h = normal(bits) ** 2 / (2 * shape)
-    larger = 1 + h + sqrt(h * (h + 2))
+    larger = _larger_root(normal(bits), shape)
     return larger if bits.chance(1 / (1 + larger)) else 1 / larger
+
+
+def _larger_root(z: Real, shape: Real) -> Real:
+    h = z**2 / (2 * shape)
+    return 1 + h + sqrt(h) * sqrt(h + 2)
 
 
 class InverseGaussian(Positive):
@@ -114,6 +124,13 @@ class InverseGaussian(Positive):
 
     def _draw(self, bits: Bits) -> Real:
         return inverse_gaussian(bits, self._ratio)
+
+    def _parts(self) -> Sequence[Continuous]:
+        return Normal(), Uniform()
+
+    def _combine(self, draws: Sequence[Real]) -> Real:
+        larger = _larger_root(draws[0], self._ratio)
+        return where(1 - draws[1] * (1 + larger), larger, 1 / larger)
 
     def _log_pdf(self, z: Real) -> Real:
         return (log_size(self._ratio / (2 * pi)) - 3 * log(z) - self._ratio * (z + 1 / z - 2)) / 2

@@ -7,6 +7,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
 
+import numpy as np
+
 from bernoulli import Bits
 from intervals import Number, Real
 from intervals.calculus.function import Function
@@ -19,14 +21,20 @@ from psrn.core.lazy import uniform
 from psrn.core.parameters import positive, real
 from psrn.core.vector import Composite
 from psrn.laws.continuous.algebra import HALF, log_size, surely_at_least
-from psrn.table.sampler import Target
+from psrn.laws.continuous.basic import Uniform
+from psrn.table.partition import NoTableError
+from psrn.table.sampler import Target, table_for
 
-_LEAST_OCTAVE, _GREATEST_OCTAVE = -4, 40
+_LEAST_OCTAVE, _GREATEST_OCTAVE = -3, 80
 _HAIR = Fraction(1, 1 << 4096)
 
 
 class Named(Continuous):
-    """A law with an optional `loc` and `scale`, which has a table while its shapes are moderate."""
+    """A law with an optional `loc` and `scale`.
+
+    A batch comes from the table of its density while its shapes are moderate. Otherwise it is a
+    formula, if the law declares one, in draws from the tables of other laws.
+    """
 
     def _placement(self) -> tuple[Real, Real]:
         return vars(self).get("loc", ZERO), vars(self).get("scale", ONE)
@@ -36,7 +44,7 @@ class Named(Continuous):
         self.scale = positive(scale, "scale")
 
     def _shapes(self) -> Iterable[Number]:
-        """Positive numbers that must lie between 2**-4 and 2**40 for a table to repay its cost.
+        """Positive numbers that must lie between 2**-3 and 2**80 for a table to repay its cost.
 
         Beyond that the mass is spread over too many octaves, or packed into too few digits.
         """
@@ -52,6 +60,50 @@ class Named(Continuous):
     @cached_property
     def _target(self) -> Target | None:
         return super()._target if self._tabulable else None
+
+    def _parts(self) -> Sequence[Continuous]:
+        """The law of each draw in the formula. Repeat the object where two have the same law."""
+        return ()
+
+    def _combine(self, draws: Sequence[Real]) -> Real:
+        """The formula for Z, in independent draws. It is traced, so it must not compare them."""
+        raise NotImplementedError
+
+    @cached_property
+    def _vector(self) -> _OneCoordinate:
+        return _OneCoordinate(self)
+
+    @cached_property
+    def _has_formula(self) -> bool:
+        """Whether there is a formula, and tables serve all its draws."""
+        parts = set(self._vector._components)
+        return bool(parts) and all(
+            (isinstance(law, Named) and law._has_formula) or law._target is not None
+            for law in parts
+        )
+
+    def _table_serves(self, count: int) -> bool:
+        """Whether the law has a table of its own, whose draws the kernel can nearly all round."""
+        if self._target is None:
+            return False
+        try:
+            table = table_for(self._target, count)
+        except NoTableError:
+            return False
+        weights = np.array(table.weights)
+        slow = int(weights[np.isnan(table.places[: len(weights), 0])].sum())
+        return slow * count <= int(weights.sum()) * (64 + count // 256)
+
+    @property
+    def methods(self) -> tuple[str, ...]:
+        """The values that `method=` takes. All give the same law, from different bits."""
+        return (*super().methods, *["table"] * (self._target is None and self._has_formula))
+
+    def _standard_blocks(self, count: int, bits: Bits, method: str | None) -> Iterator[Block]:
+        wanted = method == "table" or (method is None and count >= self._table_from)
+        if wanted and not self._table_serves(count) and self._has_formula:
+            return self._vector._batches(count, bits, method)
+        return super()._standard_blocks(count, bits, method)
 
     def _missing(self, what: str) -> NotImplementedError:
         return NotImplementedError(str(super()._missing(what)).lstrip("_"))
@@ -104,6 +156,12 @@ class ByQuantile(Named):
     def _draw(self, bits: Bits) -> Real:
         return self._quantile(uniform(bits))
 
+    def _parts(self) -> Sequence[Continuous]:
+        return (Uniform(),)
+
+    def _combine(self, draws: Sequence[Real]) -> Real:
+        return self._quantile(draws[0])
+
 
 class Mapped(Named):
     """The law of a strictly monotone function of a draw from a base law, in its standard form.
@@ -138,6 +196,12 @@ class Mapped(Named):
     def _draw(self, bits: Bits) -> Real:
         return self._forward(self._base._draw(bits))
 
+    def _parts(self) -> Sequence[Continuous]:
+        return (self._base,)
+
+    def _combine(self, draws: Sequence[Real]) -> Real:
+        return self._forward(draws[0])
+
     def _log_pdf(self, z: Real) -> Real:
         return log_size(self._base._pdf(self._backward(z))) + log_size(self._slope(z))
 
@@ -152,49 +216,20 @@ class Mapped(Named):
 
 
 class Composed(Named):
-    """The law of a formula in independent draws. A batch takes them from their own tables."""
+    """A law that is always drawn by its formula, singly and in batches."""
 
-    @abstractmethod
-    def _parts(self) -> Sequence[Continuous]:
-        """The law of each draw. Repeat the same object where two draws have the same law."""
-
-    @abstractmethod
-    def _combine(self, draws: Sequence[Real]) -> Real:
-        """The formula. It is traced for batches, so it must not compare the draws."""
-
-    @cached_property
-    def _vector(self) -> _OneCoordinate:
-        return _OneCoordinate(self)
-
-    @cached_property
-    def _target(self) -> None:
-        return None
-
-    @property
-    def _tabulable(self) -> bool:
-        return "table" in self._vector.methods
-
-    @property
-    def methods(self) -> tuple[str, ...]:
-        """The values that `method=` takes. All give the same law, from different bits."""
-        return (*super().methods, *["table"] * self._tabulable)
+    _tabulable = False
 
     def _draw(self, bits: Bits) -> Real:
         return self._vector._draw(bits)[0]
 
-    def _standard_blocks(self, count: int, bits: Bits, method: str | None) -> Iterator[Block]:
-        wanted = method == "table" or (method is None and count >= self._table_from)
-        if wanted and self._tabulable:
-            return self._vector._blocks(count, bits, method)
-        return super()._standard_blocks(count, bits, method)
-
 
 class _OneCoordinate(Composite):
-    """A composed law as a vector, whose flat blocks are then blocks of numbers."""
+    """A formula as a vector, whose flat blocks are then blocks of numbers."""
 
     dimension = 1
 
-    def __init__(self, law: Composed) -> None:
+    def __init__(self, law: Named) -> None:
         self.law = law
 
     def _declare(self) -> Sequence[Continuous]:
@@ -229,6 +264,10 @@ class Restated(Named):
     @cached_property
     def _target(self) -> Target | None:
         return self._law._target
+
+    @cached_property
+    def _has_formula(self) -> bool:
+        return isinstance(self._law, Named) and self._law._has_formula
 
     def _standard_blocks(self, count: int, bits: Bits, method: str | None) -> Iterator[Block]:
         return self._law._standard_blocks(count, bits, method)

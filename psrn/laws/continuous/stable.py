@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property
 
-from bernoulli import Bits
 from intervals import Number, Real, atan, cos, log, pi, sin, sqrt, tan
 from intervals.numbers.text import brief
 from intervals.reals.real import ONE, ZERO
 from psrn.core.continuous import Continuous
 from psrn.core.law import Support
-from psrn.core.lazy import uniform
 from psrn.core.parameters import positive, real, within
 from psrn.laws.continuous.algebra import HALF
-from psrn.laws.continuous.basic import Normal, exponential
+from psrn.laws.continuous.basic import Exponential, Normal, Uniform
 from psrn.laws.continuous.gammas import GeneralizedGamma
 from psrn.laws.continuous.quantiles import Cauchy
-from psrn.laws.continuous.recipes import Named, Restated
+from psrn.laws.continuous.recipes import Composed, Restated
 
 
 class Stable(Restated):
@@ -72,7 +71,7 @@ def _drift(beta: Real, scale: Real) -> Real:
     return 2 / pi * beta * scale * log(scale)
 
 
-class _Stable(Named):
+class _Stable(Composed):
     """Form S1, with loc 0 and scale 1. The method of Chambers, Mallows and Stuck (1976)."""
 
     def __init__(self, alpha: Real, beta: Real) -> None:
@@ -89,8 +88,11 @@ class _Stable(Named):
         tilt = _tilt(self.alpha, self.beta)
         return sqrt(1 + tilt**2), atan(tilt)
 
-    def _draw(self, bits: Bits) -> Real:
-        return self._transform(pi * (uniform(bits) - HALF), exponential(bits))
+    def _parts(self) -> Sequence[Continuous]:
+        return Uniform(), Exponential()
+
+    def _combine(self, draws: Sequence[Real]) -> Real:
+        return self._transform(pi * (draws[0] - HALF), draws[1])
 
     def _transform(self, v: Real, w: Real) -> Real:
         alpha, beta = self.alpha, self.beta
@@ -102,7 +104,7 @@ class _Stable(Named):
         return ratio * sin(turned) * (ratio * cos(v - turned) / w) ** (1 / alpha - 1)
 
 
-class GeometricStable(Named):
+class GeometricStable(Composed):
     """The law with E exp(itX) = 1 / (1 - log E exp(itS)), where S is stable in form S1.
 
     S is Stable(alpha, beta, loc=drift, scale=scale). With beta = drift = 0 this is Linnik's law.
@@ -127,9 +129,12 @@ class GeometricStable(Named):
         lower, upper = self._standard._support()
         return lower if self.drift >= 0 else None, upper if self.drift <= 0 else None
 
-    def _draw(self, bits: Bits) -> Real:
+    def _parts(self) -> Sequence[Continuous]:
+        return Exponential(), self._standard
+
+    def _combine(self, draws: Sequence[Real]) -> Real:
         """A stable process, stopped at an exponential time."""
-        time = exponential(bits)
+        time, stable = draws
         scale = self.scale * time ** (1 / self.alpha)
-        draw = self.drift * time + scale * self._standard._lazy(bits)
+        draw = self.drift * time + scale * stable
         return draw + _drift(self.beta, scale) if self.alpha == 1 else draw

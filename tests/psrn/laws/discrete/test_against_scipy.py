@@ -8,7 +8,7 @@ from scipy import stats
 
 import psrn
 from intervals import pi, sqrt
-from psrn.laws.discrete.scipy_names import SCIPY_LAWS
+from psrn.laws.counterparts.discrete import DISCRETE
 from tests.support import assert_fits
 
 SHAPES = [
@@ -62,7 +62,7 @@ def gaussian(sigma, mu):
     return listed(stats.norm(mu, sigma).pdf(np.arange(-1500, 1500)), -1500)
 
 
-CASES = [(SCIPY_LAWS[name](*shape), getattr(stats, name)(*shape)) for name, *shape in SHAPES] + [
+CASES = [(DISCRETE[name](*shape), getattr(stats, name)(*shape)) for name, *shape in SHAPES] + [
     (
         psrn.BellTouchard(0.5, 3),
         mixed(stats.poisson(3 * math.exp(0.5)), lambda n: stats.poisson(n / 2)),
@@ -97,7 +97,7 @@ each_case = pytest.mark.parametrize(
 
 def test_every_discrete_law_of_scipy_has_a_name():
     theirs = {name for name, x in vars(stats).items() if isinstance(x, stats.rv_discrete)}
-    assert set(SCIPY_LAWS) == theirs == {name for name, *_ in SHAPES}
+    assert set(DISCRETE) == theirs == {name for name, *_ in SHAPES}
 
 
 @each_case

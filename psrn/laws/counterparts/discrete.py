@@ -23,7 +23,7 @@ def _nhypergeom(M: int, n: int, r: int) -> Discrete:
     return laws.NegativeHypergeometric(r, good=urn["bad"], bad=urn["good"])
 
 
-SCIPY_LAWS: dict[str, Callable[..., Discrete]] = {
+DISCRETE: dict[str, Callable[..., Discrete]] = {
     "bernoulli": laws.Bernoulli,
     "betabinom": laws.BetaBinomial,
     "betanbinom": lambda n, a, b: laws.BetaNegativeBinomial(n, a, b),

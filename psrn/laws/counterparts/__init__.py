@@ -1,0 +1,5 @@
+"""The exact counterparts of the laws of scipy.stats."""
+
+from psrn.laws.counterparts.frozen import from_scipy
+
+__all__ = ["from_scipy"]

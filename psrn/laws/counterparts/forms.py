@@ -1,0 +1,134 @@
+"""Two forms in which a law is declared by its formulas alone, with no class of its own."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+
+from bernoulli import Bits
+from intervals import Number, Real
+from intervals.calculus.function import Function
+from psrn.core.continuous import Continuous
+from psrn.core.law import Support
+from psrn.laws.continuous.basic import Uniform
+from psrn.laws.continuous.recipes import Mapped, Named
+from psrn.laws.families.family import from_table
+
+Formula = Callable[..., Real]
+
+LINE: Support = None, None
+POSITIVE: Support = 0, None
+NEGATIVE: Support = None, 0
+UNIT: Support = 0, 1
+
+
+class _Form(Named):
+    """Each formula stands for the hook of its name. They are traced, so that they can be pickled.
+
+    `shapes` is None for a law whose density no table can bound.
+    """
+
+    def __init__(
+        self, support: Support, shapes: Iterable[Number] | None, formulas: dict[str, Formula]
+    ) -> None:
+        self.support = support
+        self.shapes = None if shapes is None else tuple(shapes)
+        self.hooks = {f"_{name}": Function.trace(formula) for name, formula in formulas.items()}
+
+    def _support(self) -> Support:
+        return self.support
+
+    def _shapes(self) -> Iterable[Number]:
+        return self.shapes or ()
+
+    @property
+    def _tabulable(self) -> bool:
+        return self.shapes is not None and super()._tabulable
+
+    def _overrides(self, name: str, base: type) -> bool:
+        return name in self.hooks
+
+    def _log_pdf(self, z: Real) -> Real:
+        return self.hooks.get("_log_pdf", super()._log_pdf)(z)
+
+    def _pdf(self, z: Real) -> Real:
+        return self.hooks.get("_pdf", super()._pdf)(z)
+
+    def _cdf(self, z: Real) -> Real:
+        return self.hooks.get("_cdf", super()._cdf)(z)
+
+    def _survival(self, z: Real) -> Real:
+        return self.hooks.get("_survival", super()._survival)(z)
+
+    def _quantile(self, p: Real) -> Real:
+        return self.hooks.get("_quantile", super()._quantile)(p)
+
+
+class Declared(_Form):
+    """The law with any of `pdf`, `log_pdf`, `cdf`, `survival` and `quantile`.
+
+    A draw is `combine` of draws from `parts`; else the quantile of a uniform number; else it
+    comes from the coarse table.
+    """
+
+    def __init__(
+        self,
+        support: Support,
+        parts: Sequence[Continuous] = (),
+        combine: Formula | None = None,
+        *,
+        shapes: Iterable[Number] | None = (),
+        **formulas: Formula,
+    ) -> None:
+        super().__init__(support, shapes, formulas)
+        if combine is None and "quantile" in formulas:
+            parts, combine = [Uniform()], formulas["quantile"]
+        self.parts = tuple(parts)
+        self.combine = None if combine is None else Function.trace(combine, len(parts))
+
+    def _parts(self) -> Sequence[Continuous]:
+        return self.parts
+
+    def _combine(self, draws: Sequence[Real]) -> Real:
+        assert self.combine is not None
+        return self.combine(*draws)
+
+    def _draw(self, bits: Bits) -> Real:
+        return self._vector._draw(bits)[0] if self.parts else Real(from_table(self._target, bits))
+
+
+class Image(_Form, Mapped):
+    """The law of forward(Y), for Y from a base law of location 0 and scale 1.
+
+    Give `log_pdf` where the one that follows from `backward` cancels too much for a table.
+    """
+
+    def __init__(
+        self,
+        support: Support,
+        base: Continuous,
+        forward: Formula,
+        backward: Formula,
+        *,
+        rising: bool = True,
+        shapes: Iterable[Number] | None = (),
+        **formulas: Formula,
+    ) -> None:
+        super().__init__(support, shapes, {"forward": forward, "backward": backward, **formulas})
+        self.base, self.rising = base, rising
+
+    @property
+    def _base(self) -> Continuous:
+        return self.base
+
+    @property
+    def _rising(self) -> bool:
+        return self.rising
+
+    def _overrides(self, name: str, base: type) -> bool:
+        return name in ("_log_pdf", "_cdf", "_survival", "_quantile")
+
+    def _forward(self, y: Real) -> Real:
+        return self.hooks["_forward"](y)
+
+    def _backward(self, z: Real) -> Real:
+        return self.hooks["_backward"](z)

@@ -1,0 +1,170 @@
+"""Reading a frozen law of scipy.stats."""
+
+from __future__ import annotations
+
+import inspect
+import itertools
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from intervals import Number, Real
+from intervals.numbers.text import brief
+from psrn.core.continuous import Continuous
+from psrn.core.law import Law
+from psrn.core.parameters import positive, real, show
+from psrn.laws import continuous, vectors
+from psrn.laws.continuous.recipes import Restated
+from psrn.laws.counterparts.continuous import CONTINUOUS, READERS
+from psrn.laws.counterparts.discrete import DISCRETE
+from psrn.laws.discrete import Binomial
+from psrn.laws.families import Histogram, LocationScale, Mixture
+from psrn.laws.weighted import Categorical, UniformInteger
+
+_WAY_OUT = "psrn.from_density, from_cdf and from_quantile take a law by its formula"
+
+
+def from_scipy(frozen: Any) -> Law:
+    """The exact counterpart of a frozen `scipy.stats` law, with its `loc` and `scale`.
+
+    Each parameter is one number, and counts by its exact value. The law is that of SciPy's CDF
+    where its `rvs` differs: `vonmises` lies within pi * scale of `loc`, and nothing is wrapped.
+    A law that is not covered raises ValueError.
+
+    >>> from scipy import stats
+    >>> from_scipy(stats.pareto(2, loc=1, scale=3)).quantile("3/4")
+    Real('7')
+    """
+    kind = type(frozen)
+    if not any(base.__module__.startswith("scipy.stats") for base in kind.__mro__):
+        raise TypeError(
+            f"frozen must be a law of scipy.stats, such as stats.gamma(2), not {brief(frozen)}"
+        )
+    from scipy import stats
+
+    if isinstance(frozen, stats.rv_continuous | stats.rv_discrete):
+        if frozen.numargs:
+            raise TypeError(f"{frozen.name} must be frozen first, by giving it {frozen.shapes}")
+        frozen = frozen()
+    if isinstance(getattr(frozen, "dist", None), stats.rv_continuous | stats.rv_discrete):
+        return _classic(frozen)
+    if kind.__module__.startswith("scipy.stats") and kind.__name__ in OTHERS:
+        return OTHERS[kind.__name__](frozen)
+    raise ValueError(f"scipy.stats' {kind.__name__} has no exact counterpart yet; {_WAY_OUT}")
+
+
+def _classic(frozen: Any) -> Law:
+    from scipy import stats
+
+    dist, name = frozen.dist, frozen.dist.name
+    names = [*(dist.shapes or "").replace(",", " ").split(), "loc", "scale"]
+    given = {"loc": 0, "scale": 1, **dict(zip(names, frozen.args, strict=False)), **frozen.kwds}
+    values = [_one(given[key], key, listed=(name, key) == ("poisson_binom", "p")) for key in names]
+    *shapes, loc, scale = values
+    law: Any
+    if type(dist) is stats.rv_histogram:
+        law = _histogram(dist)
+    elif type(dist) is type(stats.rv_discrete(values=([0], [1]))):
+        law = _listed(dist)
+    elif type(dist) is not type(getattr(stats, name, None)):  # a user's class may take any name
+        raise ValueError(f"{type(dist).__name__} is not one of SciPy's own laws; {_WAY_OUT}")
+    elif name == "levy_stable":  # at alpha = 1, its scale moves it
+        alpha, beta = shapes
+        return continuous.Stable(alpha, beta, loc=loc, scale=scale, form=dist.parameterization)
+    elif name in CONTINUOUS:
+        return FromScipy(name, shapes, loc, scale)
+    elif name in DISCRETE:
+        law = DISCRETE[name](*shapes)
+    else:
+        raise ValueError(f"scipy.stats.{name} has no exact counterpart yet; {_WAY_OUT}")
+    loc, scale = real(loc, "loc"), positive(scale, "scale")
+    placed: Law = (
+        law if (loc.rational, scale.rational) == (0, 1) else LocationScale(law, loc, scale)
+    )
+    return placed
+
+
+def _one(value: Any, name: str, *, listed: bool = False) -> Any:
+    if np.ndim(value) != listed:
+        wanted = "a list of numbers" if listed else "one number"
+        raise ValueError(f"{name} must be {wanted}, but has shape {np.shape(value)}")
+    return value[()] if isinstance(value, np.ndarray) else value
+
+
+def _histogram(dist: Any) -> Law:
+    heights, edges = ([Real(x, "histogram") for x in part] for part in dist._histogram)
+    if dist._density is None or dist._density:
+        heights = [
+            h * (b - a) for h, (a, b) in zip(heights, itertools.pairwise(edges), strict=True)
+        ]
+    return Histogram(heights, edges)
+
+
+def _listed(dist: Any) -> Law:
+    """The law of rv_discrete(values=...)."""
+    if (np.diff(dist.xk) == 1).all():
+        return LocationScale(Categorical(dist.pk), dist.xk[0])
+    return Mixture([LocationScale(UniformInteger(0, 0), x) for x in dist.xk], dist.pk)
+
+
+def _multivariate_t(frozen: Any) -> Law:
+    tol = _allowance(frozen.shape)
+    if frozen.df == math.inf:
+        return vectors.MultivariateNormal(frozen.loc, frozen.shape, tol=tol)
+    return vectors.MultivariateT(frozen.loc, frozen.shape, frozen.df, tol=tol)
+
+
+def _allowance(cov: Any) -> Number:
+    """SciPy takes an eigenvalue of about this size to be a rounding error."""
+    return float(np.abs(cov).max()) * 2.0**-32
+
+
+OTHERS: dict[str, Callable[[Any], Law]] = {
+    "Binomial": lambda d: Binomial(_one(d.n, "n"), _one(d.p, "p")),
+    "Logistic": lambda d: continuous.Logistic(),
+    "Normal": lambda d: continuous.Normal(
+        _one(d.mu, "mu"), positive(_one(d.sigma, "sigma"), "sigma")
+    ),
+    "StandardNormal": lambda d: continuous.Normal(),
+    "Uniform": lambda d: continuous.Uniform(_one(d.a, "a"), _one(d.b, "b")),
+    "dirichlet_frozen": lambda d: vectors.Dirichlet(d.alpha),
+    "multinomial_frozen": lambda d: vectors.Multinomial(
+        _one(d.n, "n"), _one(d.p, "p", listed=True)
+    ),
+    "multivariate_hypergeom_frozen": lambda d: vectors.MultivariateHypergeometric(
+        _one(d.m, "m", listed=True), _one(d.n, "n")
+    ),
+    "multivariate_normal_frozen": lambda d: vectors.MultivariateNormal(
+        d.mean, d.cov, tol=_allowance(d.cov)
+    ),
+    "multivariate_t_frozen": _multivariate_t,
+    "uniform_direction_frozen": lambda d: vectors.Sphere(d.dim),
+}
+"""The laws on vectors and SciPy's newer classes, by the name of the class."""
+
+
+class FromScipy(Restated):
+    """A continuous law of scipy.stats. It stores the name, and looks up the declaration."""
+
+    def __init__(self, name: str, shapes: list[Number], loc: Number, scale: Number) -> None:
+        self.name = name
+        keys = inspect.signature(CONTINUOUS[name]).parameters
+        self.shapes = {
+            key: READERS.get(name, {}).get(key, positive)(value, key)
+            for key, value in zip(keys, shapes, strict=True)
+        }
+        self._place(loc, scale)
+        _ = self._law
+
+    def _restate(self) -> Continuous:
+        return CONTINUOUS[self.name](**self.shapes)
+
+    def _missing(self, what: str) -> NotImplementedError:
+        return NotImplementedError(f"{self.name} has no certified {what}")
+
+    def __repr__(self) -> str:
+        settings = {**self.shapes, "loc": self.loc, "scale": self.scale}
+        listing = ", ".join(f"{key}={show(value)}" for key, value in settings.items())
+        return f"from_scipy({self.name}({listing}))"
