@@ -96,7 +96,8 @@ def _allocate(steps: Sequence[Step]) -> list[tuple[int, ...]]:
     reads = [operands[name in moves :] for name, operands in steps]
     last_use = {step: index for index, read in enumerate(reads) for step in read}
     registers: dict[int, int] = {}
-    free, code, count = [], [], 0
+    free: list[int] = []
+    code, count = [], 0
     for index, ((name, operands), read) in enumerate(zip(steps, reads, strict=True)):
         sources = [registers[step] for step in read]
         if name == "output":

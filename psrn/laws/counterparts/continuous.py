@@ -8,13 +8,15 @@ from functools import partial
 from typing import Any
 
 from intervals import Number, Real, sqrt
+from intervals.reals.real import ZERO
 from psrn.core.continuous import Continuous
 from psrn.core.parameters import integer, nonnegative, probability, real, within
 from psrn.laws import continuous as laws
 from psrn.laws.continuous.algebra import HALF
 from psrn.laws.continuous.betas import CentredBeta
 from psrn.laws.counterparts import densities, images, ranges
-from psrn.laws.families import PiecewiseLinear, Truncated
+from psrn.laws.counterparts.forms import cut
+from psrn.laws.families import PiecewiseLinear
 
 Reader = Callable[[Any, str], Any]
 
@@ -37,18 +39,12 @@ def _nonzero(value: Number, name: str) -> Real:
 def _cut(law: Continuous, a: Real | None, b: Real | None) -> Continuous:
     if a is not None and b is not None:
         within(b, "b", a, None, "()")
-    truncated: Any = Truncated(law, a, b)
-    assert isinstance(truncated, Continuous)
-    return truncated
-
-
-def _half(law: Continuous) -> Continuous:
-    return _cut(law, Real(0), None)
+    return cut(law, a, b)
 
 
 def _trapezoid(c: Real, d: Real) -> Continuous:
     heights = {0: 0, 1: 0} | {c.rational: 1, within(d, "d", c, 1).rational: 1}
-    knots: list[Any] = sorted(heights, key=Real)  # type: ignore[arg-type]
+    knots: list[Any] = sorted(heights, key=Real)
     return PiecewiseLinear(knots, [heights[knot] for knot in knots])
 
 
@@ -103,10 +99,10 @@ CONTINUOUS: dict[str, Callable[..., Continuous]] = {
     "gompertz": images.gompertz,
     "gumbel_l": images.gumbel_l,
     "gumbel_r": lambda: laws.Gumbel(),
-    "halfcauchy": lambda: _half(laws.Cauchy()),
-    "halfgennorm": lambda beta: densities.folded(laws.ExponentialPower(beta), Real(0)),
-    "halflogistic": lambda: _half(laws.Logistic()),
-    "halfnorm": lambda: _half(laws.Normal()),
+    "halfcauchy": lambda: cut(laws.Cauchy(), ZERO),
+    "halfgennorm": lambda beta: densities.folded(laws.ExponentialPower(beta), ZERO),
+    "halflogistic": lambda: cut(laws.Logistic(), ZERO),
+    "halfnorm": lambda: cut(laws.Normal(), ZERO),
     "hypsecant": densities.hypsecant,
     "invgamma": lambda a: laws.GeneralizedGamma(a, -1),
     "invgauss": lambda mu: laws.InverseGaussian(mu, 1),

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from intervals import (
     Real,
     asin,
@@ -30,9 +28,8 @@ from psrn.core.parameters import within
 from psrn.laws import continuous as laws
 from psrn.laws.continuous.algebra import HALF, log_power
 from psrn.laws.continuous.betas import CentredBeta
-from psrn.laws.counterparts.forms import LINE, POSITIVE, UNIT, Declared
+from psrn.laws.counterparts.forms import LINE, POSITIVE, UNIT, Declared, cut
 from psrn.laws.custom import from_density
-from psrn.laws.families import Truncated
 
 _E, _U, _Z = laws.Exponential(), laws.Uniform(), laws.Normal()
 
@@ -69,7 +66,7 @@ def doubled(law: Continuous) -> Continuous:
 
 
 def alpha(a: Real) -> Continuous:
-    below: Any = Truncated(_Z, upper=a)
+    below = cut(_Z, None, a)
     return Declared(
         POSITIVE,
         [below],
@@ -91,7 +88,7 @@ def anglit() -> Continuous:
 
 def argus(chi: Real) -> Continuous:
     shape, top = 3 * HALF, chi**2 / 2
-    below: Any = Truncated(laws.Gamma(shape), upper=top)
+    below = cut(laws.Gamma(shape), None, top)
     log_area = log(gamma_lower(shape, top) * sqrt(pi / 2) / chi**3)
     return Declared(
         UNIT,
@@ -117,7 +114,7 @@ def cosine() -> Continuous:
     return Declared(
         (-pi, pi),
         [CentredBeta(3 * HALF)],
-        lambda s: 2 * asin(s),
+        lambda s: 2 * asin(Real(s)),
         pdf=lambda z: cos(z / 2) ** 2 / pi,
         cdf=lambda z: (pi + z + sin(z)) / (2 * pi),
     )
@@ -127,7 +124,7 @@ def crystalball(beta: Real, m: Real) -> Continuous:
     """A normal core, and left of -beta a power tail that joins it smoothly."""
     tail = m / beta / (m - 1) * _Z._pdf(beta)
     area = tail + _Z._cdf(beta)
-    core: Any = Truncated(_Z, -beta)
+    core = cut(_Z, -beta)
 
     def fall(z: Real) -> Real:
         return log1p(-(z + beta) * (beta / m))

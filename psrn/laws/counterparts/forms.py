@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from typing import cast
 
 from bernoulli import Bits
 from intervals import Number, Real
@@ -11,14 +12,20 @@ from psrn.core.continuous import Continuous
 from psrn.core.law import Support
 from psrn.laws.continuous.basic import Uniform
 from psrn.laws.continuous.recipes import Mapped, Named
+from psrn.laws.families import Truncated
 from psrn.laws.families.family import from_table
 
-Formula = Callable[..., Real]
+Formula = Callable[[Real], Real]
 
 LINE: Support = None, None
 POSITIVE: Support = 0, None
 NEGATIVE: Support = None, 0
 UNIT: Support = 0, 1
+
+
+def cut(law: Continuous, lower: Real | None, upper: Real | None = None) -> Continuous:
+    """`Truncated`, which keeps a continuous law continuous."""
+    return cast(Callable[..., Continuous], Truncated)(law, lower, upper)
 
 
 class _Form(Named):
@@ -74,7 +81,7 @@ class Declared(_Form):
         self,
         support: Support,
         parts: Sequence[Continuous] = (),
-        combine: Formula | None = None,
+        combine: Callable[..., Number] | None = None,
         *,
         shapes: Iterable[Number] | None = (),
         **formulas: Formula,

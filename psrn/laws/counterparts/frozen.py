@@ -23,6 +23,9 @@ from psrn.laws.discrete import Binomial
 from psrn.laws.families import Histogram, LocationScale, Mixture
 from psrn.laws.weighted import Categorical, UniformInteger
 
+_placed: Callable[..., Law] = LocationScale
+_mixed: Callable[..., Law] = Mixture
+
 _WAY_OUT = "psrn.from_density, from_cdf and from_quantile take a law by its formula"
 
 
@@ -34,8 +37,8 @@ def from_scipy(frozen: Any) -> Law:
     A law that is not covered raises ValueError.
 
     >>> from scipy import stats
-    >>> from_scipy(stats.pareto(2, loc=1, scale=3)).quantile("3/4")
-    Real('7')
+    >>> float(from_scipy(stats.pareto(2, loc=1, scale=3)).quantile("3/4"))
+    7.0
     """
     kind = type(frozen)
     if not any(base.__module__.startswith("scipy.stats") for base in kind.__mro__):
@@ -59,17 +62,18 @@ def _classic(frozen: Any) -> Law:
     from scipy import stats
 
     dist, name = frozen.dist, frozen.dist.name
+    kind: type = type(dist)
     names = [*(dist.shapes or "").replace(",", " ").split(), "loc", "scale"]
     given = {"loc": 0, "scale": 1, **dict(zip(names, frozen.args, strict=False)), **frozen.kwds}
     values = [_one(given[key], key, listed=(name, key) == ("poisson_binom", "p")) for key in names]
     *shapes, loc, scale = values
-    law: Any
-    if type(dist) is stats.rv_histogram:
+    law: Law
+    if kind is stats.rv_histogram:
         law = _histogram(dist)
-    elif type(dist) is type(stats.rv_discrete(values=([0], [1]))):
+    elif kind is type(stats.rv_discrete(values=([0], [1]))):
         law = _listed(dist)
-    elif type(dist) is not type(getattr(stats, name, None)):  # a user's class may take any name
-        raise ValueError(f"{type(dist).__name__} is not one of SciPy's own laws; {_WAY_OUT}")
+    elif kind is not type(getattr(stats, name, None)):  # a user's class may take any name
+        raise ValueError(f"{kind.__name__} is not one of SciPy's own laws; {_WAY_OUT}")
     elif name == "levy_stable":  # at alpha = 1, its scale moves it
         alpha, beta = shapes
         return continuous.Stable(alpha, beta, loc=loc, scale=scale, form=dist.parameterization)
@@ -80,10 +84,7 @@ def _classic(frozen: Any) -> Law:
     else:
         raise ValueError(f"scipy.stats.{name} has no exact counterpart yet; {_WAY_OUT}")
     loc, scale = real(loc, "loc"), positive(scale, "scale")
-    placed: Law = (
-        law if (loc.rational, scale.rational) == (0, 1) else LocationScale(law, loc, scale)
-    )
-    return placed
+    return law if loc.rational == 0 and scale.rational == 1 else _placed(law, loc, scale)
 
 
 def _one(value: Any, name: str, *, listed: bool = False) -> Any:
@@ -105,8 +106,8 @@ def _histogram(dist: Any) -> Law:
 def _listed(dist: Any) -> Law:
     """The law of rv_discrete(values=...)."""
     if (np.diff(dist.xk) == 1).all():
-        return LocationScale(Categorical(dist.pk), dist.xk[0])
-    return Mixture([LocationScale(UniformInteger(0, 0), x) for x in dist.xk], dist.pk)
+        return _placed(Categorical(dist.pk), dist.xk[0])
+    return _mixed([_placed(UniformInteger(0, 0), x) for x in dist.xk], dist.pk)
 
 
 def _multivariate_t(frozen: Any) -> Law:
@@ -166,5 +167,5 @@ class FromScipy(Restated):
 
     def __repr__(self) -> str:
         settings = {**self.shapes, "loc": self.loc, "scale": self.scale}
-        listing = ", ".join(f"{key}={show(value)}" for key, value in settings.items())
-        return f"from_scipy({self.name}({listing}))"
+        listing = (f"{key}={'infinite' if x is None else show(x)}" for key, x in settings.items())
+        return f"from_scipy({self.name}({', '.join(listing)}))"

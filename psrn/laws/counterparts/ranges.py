@@ -19,7 +19,7 @@ _MOST_NORMALS = 256
 
 
 class KolmogorovDistance(Composed):
-    """How far the empirical CDF of n uniform numbers rises above the true one, or strays from it."""
+    """How far the empirical CDF of n uniform numbers rises above the true one, or strays."""
 
     def __init__(self, n: Number, *, two_sided: bool) -> None:
         self.n, self.two_sided = integer(n, "n", 1, _MOST_POINTS), two_sided

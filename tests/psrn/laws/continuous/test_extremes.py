@@ -116,9 +116,9 @@ def test_so_does_a_batch(name, a, b):
 
 
 @pytest.mark.parametrize("shape", ["1e-9", "1e30"])
-def test_extreme_shapes_have_no_table(shape):
+def test_extreme_shapes_are_batched_by_a_formula(shape):
     for law in psrn.Gamma(shape), psrn.Beta(2, shape), psrn.StudentT(shape), psrn.Weibull(shape):
-        assert "table" not in law.methods
+        assert law._target is None and "table" in law.methods
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,107 @@
+"""The ways in which a SciPy law can be given, and those that are refused."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from psrn import from_scipy
+from tests.support import assert_fits, assert_frequencies
+
+
+def test_arguments_count_by_position_or_name_and_by_their_exact_value():
+    for peer in stats.pareto(2, 0.1, 3), stats.pareto(scale=3, b=np.array(2), loc=0.1):
+        assert from_scipy(peer).quantile(0).rational == Fraction(0.1) + 3
+    assert repr(from_scipy(stats.t(math.inf, 1))) == "from_scipy(t(df=infinite, loc=1, scale=1))"
+
+
+def test_a_law_without_shapes_need_not_be_frozen():
+    assert from_scipy(stats.norm).cdf(0) == Fraction(1, 2)
+
+
+def test_von_mises_follows_the_cdf_and_is_not_wrapped():
+    peer = stats.vonmises(1, loc=3, scale=2)
+    assert_fits(from_scipy(peer).sample(500, rng=1), peer)
+
+
+def test_a_stable_law_keeps_its_form():
+    peer = stats.levy_stable(0.5, 1, scale=2)
+    peer.parameterization = "S0"
+    assert float(from_scipy(peer).quantile(0)) == -2
+
+
+@pytest.mark.parametrize("density", [True, False])
+def test_a_histogram(density):
+    peer = stats.rv_histogram(([1, 0, 2], [0, 1, 2, 5]), density=density)(loc=1, scale=2)
+    assert float(from_scipy(peer).cdf(6)) == pytest.approx(peer.cdf(6))
+
+
+@pytest.mark.parametrize("values", [[3, 4, 5], [-7, 0, 100], [0.5, 1, 2.25]])
+def test_listed_values(values):
+    masses = [0.25, 0.125, 0.625]
+    law = from_scipy(stats.rv_discrete(values=(values, masses)))
+    assert_frequencies(law.sample(300, rng=1), dict(zip(values, masses, strict=True)))
+
+
+@pytest.mark.parametrize(
+    "peer",
+    [
+        stats.Normal(),
+        stats.Normal(mu=1, sigma=2),
+        stats.Uniform(a=1, b=3),
+        stats.Logistic(),
+        stats.Binomial(n=5, p=0.3),
+    ],
+    ids=str,
+)
+def test_the_newer_classes(peer):
+    assert float(from_scipy(peer).cdf(2)) == pytest.approx(peer.cdf(2))
+
+
+COV = [[2, -1], [-1, 3]]
+
+
+@pytest.mark.parametrize(
+    ("peer", "margin"),
+    [
+        (stats.dirichlet([1, 2]), stats.beta(2, 1)),
+        (stats.multinomial(9, [0.25, 0.75]), stats.binom(9, 0.75)),
+        (stats.multivariate_hypergeom([5, 7], 4), stats.hypergeom(12, 7, 4)),
+        (stats.multivariate_normal([0, 1], COV), stats.norm(1, 3**0.5)),
+        (stats.multivariate_t([0, 1], COV, 2), stats.t(2, 1, 3**0.5)),
+        (stats.multivariate_t([0, 1], COV, math.inf), stats.norm(1, 3**0.5)),
+        (stats.uniform_direction(3), stats.uniform(-1, 2)),
+    ],
+    ids=lambda law: type(law).__name__,
+)
+def test_vectors(peer, margin):
+    assert_fits(from_scipy(peer).sample(1000, rng=1)[:, 1], margin)
+
+
+class Impostor(stats.rv_continuous):
+    def _cdf(self, x):
+        return x
+
+
+@pytest.mark.parametrize(
+    ("peer", "error", "cause"),
+    [
+        ("norm", TypeError, "a law of scipy.stats"),
+        (stats.gamma, TypeError, "frozen first, by giving it a"),
+        (stats.gamma(-1), ValueError, "a must be above 0"),
+        (stats.gamma(math.nan), ValueError, r"\ba\b"),
+        (stats.gamma([1, 2]), ValueError, "a must be one number"),
+        (stats.norm(0, 0), ValueError, "scale must be above 0"),
+        (stats.truncnorm(2, 1), ValueError, "b must be above 2"),
+        (stats.truncpareto(-1, math.inf), ValueError, "c must be finite"),
+        (stats.poisson(-1), ValueError, "must be at least 0"),
+        (Impostor(a=0, b=1, name="norm")(), ValueError, "not one of SciPy's own"),
+        (stats.wishart(3, 1), ValueError, "wishart_frozen has no exact counterpart.*from_density"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_refusals(peer, error, cause):
+    with pytest.raises(error, match=cause):
+        from_scipy(peer)
