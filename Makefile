@@ -1,9 +1,10 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+SOURCES ?= wheel sdist git no-compiler
 KERNEL := setup.py $(wildcard psrn/kernel/native/*)
 
-.PHONY: demo test test-long lint bench clean
+.PHONY: demo test test-long lint sanitize dist try-install bench clean
 
 demo: $(VENV)/.product
 	$(BIN)/psrn sample normal -n 3 --tolerance 1e-50 --seed 1
@@ -18,6 +19,16 @@ lint: $(VENV)/.tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+sanitize: $(VENV)/.tools
+	.ci/sanitize $(BIN)/python
+
+dist: $(VENV)/.tools
+	rm -rf dist
+	$(BIN)/python -m build -q
+
+try-install: dist
+	PYTHON=$(PYTHON) .ci/try-install $(SOURCES)
 
 bench: $(VENV)/.tools
 	$(BIN)/python -m benchmarks
