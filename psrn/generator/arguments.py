@@ -81,7 +81,8 @@ def result_shape(size: Size, shapes: Sequence[Shape]) -> Shape:
 def flattened(array: Array, shape: Shape, axes: Sequence[int] | None = None) -> Any:
     """The entries of an array, broadcast and transposed, as one row that can be sliced."""
     view = np.broadcast_to(array, shape).transpose(axes)
-    return view.reshape(-1) if view.flags.c_contiguous else view.flat
+    uncopied = view.flags.c_contiguous or view.ndim == 1 or array.size == 1
+    return view.reshape(-1) if uncopied else view.flat
 
 
 def rounding_down(tolerance: Number | None, precision: int | None, dtype: Any) -> Output:

@@ -24,13 +24,14 @@ from psrn.generator.arguments import (
     rounding_down,
 )
 from psrn.generator.families import FAMILIES, Family
-from psrn.generator.placements import constant
+from psrn.generator.placements import Column, constant
 from psrn.generator.stock import Stock
-from psrn.generator.varying import check_extremes, each_draw
+from psrn.generator.varying import batch_for, check_extremes, each_draw
 
 _FORMAT = 1
 _STOCKED_BELOW = 128  # draws in one call
 _GROUPED_FROM = 32  # draws that share their shapes
+_GROUPED_FROM_IF_BATCHED = 1 << 16
 _MOST_STOCKS = 32
 _READY_FROM, _MOST_READY, _MOST_COUNTED = 8, 32, 1024
 
@@ -61,7 +62,7 @@ class Dispenser:
                 result = results[place]
                 return settle(place) if result is None else result
         family = FAMILIES[name]
-        read = [_read(value, label) for value, label in zip(values, family.names, strict=True)]
+        read = list(map(_read, values, family.names))
         family.placement.check(*read[family.shapes :])
         shape = result_shape(size, [x.shape for x in read if isinstance(x, np.ndarray)])
         output = rounding(family, accuracy)
@@ -72,13 +73,13 @@ class Dispenser:
     def _one(
         self, name: str, family: Family, values: tuple[Any, ...], output: Output, *, plain: bool
     ) -> Any:
-        shapes, amounts = values[: family.shapes], values[family.shapes :]
-        stock = self._stock(name, family, shapes)
-        block = _placed(family, next(stock.blocks(1, self.bits)), amounts)
+        stock = self._stock(name, family, values[: family.shapes])
+        operands = _operands(family, values[family.shapes :])
+        block = _placed(family, next(stock.blocks(1, self.bits)), operands)
         if not plain:
             return output.one(block.exact(0))
         if (batch := stock.batch) and self._is_frequent((name, values)):
-            placed = _placed(family, batch.block, amounts)
+            placed = _placed(family, batch.block, operands)
             results = _certain(family, placed)
             self._ready[name, values] = batch.places, results, lambda i: output.one(placed.exact(i))
         (result,) = _certain(family, block)
@@ -96,11 +97,13 @@ class Dispenser:
         stock = self._stocks.get((name, shapes))
         if stock is None:
             stock = Stock(family.standard(*shapes))
+            # A file has no bits to spare, and a copy would not recognise an irrational shape.
+            if not self.bits._branches or any(getattr(x, "rational", x) is None for x in shapes):
+                return stock
             if len(self._stocks) >= _MOST_STOCKS:
                 ranked = sorted(self._stocks.copy().items(), key=lambda item: item[1].made)
                 self._restock(dict(ranked[_MOST_STOCKS // 2 :]))
-            if self.bits._branches:  # a file has no bits to spare
-                self._stocks[name, shapes] = stock
+            self._stocks[name, shapes] = stock
         return stock
 
     def array(
@@ -123,12 +126,13 @@ class Dispenser:
         else:
             blocks = family.standard(*shapes)._blocks(count, self.bits, None)
         result = allocate((*[shape[axis] for axis in axes], *trailing), output.dtype)
-        rows = [flattened(x, shape, axes) if isinstance(x, np.ndarray) else None for x in amounts]
-        flat, stop = result.reshape(-1), 0
+        rows = [
+            Column(flattened(x, shape, axes)) if isinstance(x, np.ndarray) else x for x in amounts
+        ]
+        operands, flat, stop = _operands(family, rows), result.reshape(-1), 0
         for block in blocks:
             part = slice(stop, stop := stop + len(block))
-            given = [x if row is None else row[part] for x, row in zip(amounts, rows, strict=True)]
-            output.fill(_placed(family, block, given), flat[part])
+            output.fill(_placed(family, block, [x[part] for x in operands]), flat[part])
         if axes == sorted(axes):
             return result
         return result.transpose([*np.argsort(axes), *range(len(shape), result.ndim)]).copy()
@@ -142,9 +146,10 @@ class Dispenser:
         common = np.broadcast_shapes((1,) * len(shape), *[x.shape for x in arrays])
         axes = list(range(len(shape)))
         repeats = math.prod(shape) // max(math.prod(common), 1)
-        if repeats < _GROUPED_FROM:
+        batch = batch_for(name, arrays)
+        if repeats < (_GROUPED_FROM_IF_BATCHED if batch else _GROUPED_FROM):
             columns = [flattened(x, shape) for x in arrays]
-            return axes, each_draw(name, family.standard, columns, self.bits)
+            return axes, each_draw(batch, family.standard, columns, self.bits)
         # With the axes along which the shapes vary in front, each law's draws come in one run.
         rows = zip(*[flattened(x, common)[:].tolist() for x in arrays], strict=True)
         runs = (family.standard(*row)._blocks(repeats, self.bits, None) for row in rows)
@@ -198,15 +203,15 @@ def _boxed(value: Any) -> Array:
     return box
 
 
-def _placed(family: Family, block: Block, amounts: Sequence[Any]) -> Block:
-    if not any(isinstance(x, np.ndarray) for x in amounts) and _is_neutral(family, amounts):
-        return block
-    operands = [Operand(x) if isinstance(x, np.ndarray) else constant(x) for x in amounts]
-    return family.placement.apply(block, *operands)
+def _operands(family: Family, amounts: Sequence[Any]) -> list[Operand]:
+    """What moves the standard draws. It is empty if they stay where they are."""
+    if tuple([getattr(x, "rational", x) for x in amounts]) == family.placement.neutral:
+        return []
+    return [x if isinstance(x, Column) else constant(x) for x in amounts]
 
 
-def _is_neutral(family: Family, amounts: Sequence[Any]) -> bool:
-    return tuple(getattr(x, "rational", x) for x in amounts) == family.placement.neutral
+def _placed(family: Family, block: Block, operands: Sequence[Operand]) -> Block:
+    return family.placement.apply(block, *operands) if operands else block
 
 
 def _certain(family: Family, block: Block) -> list[Any]:

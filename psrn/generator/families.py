@@ -10,6 +10,7 @@ from psrn.core.law import Law
 from psrn.core.parameters import nonnegative, positive, probability, within
 from psrn.generator.arguments import whole
 from psrn.generator.placements import LOCATED, SCALED, SPREAD, TURNED, UNMOVED, Placement
+from psrn.generator.unit import Unit
 from psrn.laws import continuous, discrete, weighted
 
 _CACHED_LAWS = 32
@@ -85,6 +86,7 @@ FAMILIES = {
     "normal": Family(lambda: continuous.Normal(), LOCATED),
     "pareto": Family(lambda a: continuous.Lomax(positive(a, "a"))),
     "power": Family(lambda a: continuous.Power(positive(a, "a"))),
+    "random": Family(lambda: Unit(), down=True),
     "rayleigh": Family(lambda: continuous.Rayleigh(), SCALED),
     "standard_cauchy": Family(lambda: continuous.Cauchy()),
     "standard_t": Family(lambda df: continuous.StudentT(df)),

@@ -24,11 +24,24 @@ class Single(Operand):
     def __init__(self, value: float) -> None:
         self._value = value
 
+    def __getitem__(self, part: slice) -> Operand:
+        return self
+
     def exact(self, index: int) -> Real:
         return Real(self._value)
 
     def balls(self) -> Balls:
         return np.array((self._value, 0.0, 0.0)).reshape(3, 1)
+
+
+class Column(Operand):
+    """One number for each draw, from anything whose slices are arrays."""
+
+    def __init__(self, row: Any) -> None:
+        self._row = row
+
+    def __getitem__(self, part: slice) -> Operand:
+        return Operand(self._row[part])
 
 
 def constant(value: Any) -> Operand:

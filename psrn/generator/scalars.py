@@ -146,8 +146,8 @@ class ScalarLaws:
     ) -> Any:
         """The uniform law on [0, 1), rounded down, so that every float in it can occur."""
         if dtype is _FLOAT64 and out is None:
-            return self._source.sample("uniform", (0, 1), size, accuracy)
-        return self._typed("uniform", (0, 1), size, dtype, out, accuracy)
+            return self._source.sample("random", (), size, accuracy)
+        return self._typed("random", (), size, dtype, out, accuracy)
 
     def standard_exponential(
         self,

@@ -87,7 +87,7 @@ class Random(random.Random):
 
     def random(self) -> Any:
         """The uniform law on [0, 1), rounded down, so that every float in it can occur."""
-        return self._source.sample("uniform", (0, 1), None, None)
+        return self._source.sample("random", (), None, None)
 
     def uniform(self, a: Number, b: Number) -> Any:
         """The uniform law between a and b, rounded down."""

@@ -29,15 +29,21 @@ class Batch:
         self._recipe = law, size, copy.copy(stream)
         self.block = next(law._blocks(size, stream, None))
         self.places = iter(range(taken, len(self.block)))
+        self._written: dict[tuple[np.dtype[Any], bool], tuple[NDArray[Any], set[int]]] = {}
 
     @cached_property
     def balls(self) -> Balls | None:
         return self.block.balls()
 
-    @cached_property
-    def integers(self) -> tuple[NDArray[np.int64], set[int]]:
-        values = np.empty(len(self.block), np.int64)
-        return values, set(self.block.integers(values))
+    def write(self, places: list[int], out: NDArray[Any], down: bool = False) -> list[int]:
+        """`Block.floats` or `Block.integers` at these places. The whole block is done once."""
+        if (out.dtype, down) not in self._written:
+            values, block = np.zeros(len(self.block), out.dtype), self.block
+            left = block.floats(values, down) if out.dtype.kind == "f" else block.integers(values)
+            self._written[out.dtype, down] = values, set(left)
+        values, unwritten = self._written[out.dtype, down]
+        values.take(places, out=out)
+        return [index for index, place in enumerate(places) if place in unwritten]
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Only the way to make the block again is stored."""
@@ -62,10 +68,11 @@ class _Taken(Block):
         balls = self._batch.balls
         return None if balls is None else balls.take(self._places, axis=1)
 
+    def floats(self, out: NDArray[Any], down: bool) -> Sequence[int]:
+        return self._batch.write(self._places, out, down)
+
     def integers(self, out: NDArray[np.int64]) -> Sequence[int]:
-        values, unwritten = self._batch.integers
-        values.take(self._places, out=out)
-        return [index for index, place in enumerate(self._places) if place in unwritten]
+        return self._batch.write(self._places, out)
 
 
 class Stock:

@@ -1,0 +1,75 @@
+"""The uniform law on [0, 1), from one word a draw. The argument is in proofs/generator.md."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bernoulli import Bits
+from bernoulli.sources.digits import Digits
+from intervals import Real
+from psrn.core.blocks import BLOCK_SIZE, Balls, Block
+from psrn.core.lazy import place
+from psrn.laws.continuous import Uniform
+
+_MANTISSA, _LEAD = 52, 12  # the two parts of a word, in bits
+
+# For each lead, the bits that turn it into the sign and exponent of lead / 2**_LEAD.
+_LEADS = np.arange(1 << _LEAD, dtype=np.uint64)
+_TO_EXPONENT = ((_LEADS / len(_LEADS)).view(np.uint64) >> _MANTISSA ^ _LEADS) << _MANTISSA
+
+
+class Unit(Uniform):
+    """`Uniform()`, in batches that are already rounded down to doubles."""
+
+    def _blocks(self, count: int, bits: Bits, method: str | None) -> Iterator[Block]:
+        if method is not None or count < self._table_from:
+            yield from super()._blocks(count, bits, method)
+            return
+        for start in range(0, count, BLOCK_SIZE):
+            floors, small = _floors(min(BLOCK_SIZE, count - start), bits)
+            if len(small):
+                again, smaller = _floors(len(small), bits)
+                again[smaller] = np.nan
+                floors[small], small = again * 2.0**-_LEAD, small[smaller]
+            yield _Floors(floors, small.tolist(), bits._side_block(len(floors)))
+
+
+def _floors(count: int, bits: Bits) -> tuple[NDArray[np.float64], NDArray[np.intp]]:
+    """The double below each draw, but for the listed draws, which are below 2**-_LEAD."""
+    words = np.empty(count, np.uint64)
+    bits._fill(words)
+    leads = (words >> _MANTISSA).view(np.int64)
+    words ^= _TO_EXPONENT.take(leads, mode="wrap")
+    return words.view(np.float64), (leads == 0).nonzero()[0]
+
+
+class _Floors(Block):
+    """Each draw is uniform from its floor to the next double; a tiny one, below 2**(-2 _LEAD)."""
+
+    def __init__(self, floors: NDArray[np.float64], tiny: list[int], side: Callable[[int], Bits]):
+        self._floors, self._tiny, self._side = floors, tiny, side
+
+    def __len__(self) -> int:
+        return len(self._floors)
+
+    def exact(self, index: int) -> Real:
+        digits = Digits(self._side(index))
+        if index in self._tiny:
+            return place(digits, 0, -2 * _LEAD)
+        fraction, exponent = math.frexp(self._floors[index])
+        return place(digits, int(math.ldexp(fraction, _MANTISSA + 1)), exponent - _MANTISSA - 1)
+
+    def balls(self) -> Balls:
+        half = np.spacing(self._floors) / 2
+        return np.array([self._floors, half, half])
+
+    def floats(self, out: NDArray[Any], down: bool) -> Sequence[int]:
+        if not down or out.dtype != np.float64:
+            return super().floats(out, down)
+        out[:] = self._floors
+        return self._tiny
