@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import decimal
+import functools
 import math
 import operator
 import os
@@ -233,6 +234,8 @@ def read_shape(size: Size) -> tuple[int, ...]:
     """The shape that a `size` argument stands for."""
     if size is None:
         return ()
+    if type(size) is int and size >= 0:
+        return (size,)
     sizes: Any = size
     try:
         shape = tuple(map(operator.index, sizes if np.iterable(sizes) else [sizes]))
@@ -251,6 +254,7 @@ def allocate(shape: tuple[int, ...], dtype: np.dtype[Any]) -> NDArray[Any]:
     return np.empty(shape, dtype)
 
 
+@functools.cache
 def _memory() -> int:
     try:
         return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")

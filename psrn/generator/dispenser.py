@@ -12,9 +12,10 @@ from typing import Any
 import numpy as np
 
 from bernoulli import Bits
+from intervals import Real
 from intervals.errors import check_format
 from psrn.core.blocks import Block, Operand
-from psrn.core.output import Output, Size, allocate, for_integers, for_reals
+from psrn.core.output import Output, Size, allocate, for_integers, for_reals, read_shape
 from psrn.generator.arguments import (
     Array,
     Shape,
@@ -62,13 +63,16 @@ class Dispenser:
                 result = results[place]
                 return settle(place) if result is None else result
         family = FAMILIES[name]
-        read = list(map(_read, values, family.names))
+        read = tuple(map(_read, values, family.names))
         family.placement.check(*read[family.shapes :])
-        shape = result_shape(size, [x.shape for x in read if isinstance(x, np.ndarray)])
         output = rounding(family, accuracy)
-        if shape or size is not None:
-            return self.array(name, family, read, shape, output)
-        return self._one(name, family, tuple(read), output, plain=not accuracy)
+        if arrays := [x.shape for x in read if type(x) is np.ndarray]:
+            return self.array(name, family, read, result_shape(size, arrays), output)
+        if size is None:
+            return self._one(name, family, read, output, plain=not accuracy)
+        shape = read_shape(size)
+        blocks = self._blocks(name, family, read[: family.shapes], math.prod(shape))
+        return _filled(shape, output, family, blocks, read[family.shapes :])
 
     def _one(
         self, name: str, family: Family, values: tuple[Any, ...], output: Output, *, plain: bool
@@ -98,13 +102,22 @@ class Dispenser:
         if stock is None:
             stock = Stock(family.standard(*shapes))
             # A file has no bits to spare, and a copy would not recognise an irrational shape.
-            if not self.bits._branches or any(getattr(x, "rational", x) is None for x in shapes):
+            if not self.bits._branches or any(
+                isinstance(x, Real) and x.rational is None for x in shapes
+            ):
                 return stock
             if len(self._stocks) >= _MOST_STOCKS:
                 ranked = sorted(self._stocks.copy().items(), key=lambda item: item[1].made)
                 self._restock(dict(ranked[_MOST_STOCKS // 2 :]))
             self._stocks[name, shapes] = stock
         return stock
+
+    def _blocks(
+        self, name: str, family: Family, shapes: tuple[Any, ...], count: int
+    ) -> Iterator[Block]:
+        if count < _STOCKED_BELOW and name in FAMILIES:
+            return self._stock(name, family, shapes).blocks(count, self.bits)
+        return family.standard(*shapes)._blocks(count, self.bits, None)
 
     def array(
         self,
@@ -116,23 +129,17 @@ class Dispenser:
         trailing: Shape = (),
     ) -> Array:
         """Draws of this shape. Each value is a number, or an array that broadcasts to it."""
-        values = [x.item() if isinstance(x, np.ndarray) and x.size == 1 else x for x in values]
-        shapes, amounts = values[: family.shapes], values[family.shapes :]
-        count, axes = math.prod(shape), list(range(len(shape)))
-        if any(isinstance(x, np.ndarray) for x in shapes):
+        values = [x.item() if type(x) is np.ndarray and x.size == 1 else x for x in values]
+        shapes, amounts = tuple(values[: family.shapes]), values[family.shapes :]
+        if np.ndarray in map(type, shapes):
             axes, blocks = self._varied(name, family, shapes, shape)
-        elif count < _STOCKED_BELOW and not trailing:
-            blocks = self._stock(name, family, tuple(shapes)).blocks(count, self.bits)
         else:
-            blocks = family.standard(*shapes)._blocks(count, self.bits, None)
-        result = allocate((*[shape[axis] for axis in axes], *trailing), output.dtype)
-        rows = [
-            Column(flattened(x, shape, axes)) if isinstance(x, np.ndarray) else x for x in amounts
-        ]
-        operands, flat, stop = _operands(family, rows), result.reshape(-1), 0
-        for block in blocks:
-            part = slice(stop, stop := stop + len(block))
-            output.fill(_placed(family, block, [x[part] for x in operands]), flat[part])
+            axes, blocks = (
+                [*range(len(shape))],
+                self._blocks(name, family, shapes, math.prod(shape)),
+            )
+        rows = [Column(flattened(x, shape, axes)) if type(x) is np.ndarray else x for x in amounts]
+        result = _filled((*[shape[axis] for axis in axes], *trailing), output, family, blocks, rows)
         if axes == sorted(axes):
             return result
         return result.transpose([*np.argsort(axes), *range(len(shape), result.ndim)]).copy()
@@ -203,9 +210,24 @@ def _boxed(value: Any) -> Array:
     return box
 
 
+def _filled(
+    shape: Shape, output: Output, family: Family, blocks: Iterator[Block], amounts: Sequence[Any]
+) -> Array:
+    """An array of the standard draws, placed and rounded."""
+    result = allocate(shape, output.dtype)
+    operands, flat, stop = _operands(family, amounts), result.ravel(), 0
+    for block in blocks:
+        part = slice(stop, stop := stop + len(block))
+        output.fill(_placed(family, block, [x[part] for x in operands]), flat[part])
+    return result
+
+
 def _operands(family: Family, amounts: Sequence[Any]) -> list[Operand]:
     """What moves the standard draws. It is empty if they stay where they are."""
-    if tuple([getattr(x, "rational", x) for x in amounts]) == family.placement.neutral:
+    if (
+        tuple([x.rational if isinstance(x, Real) else x for x in amounts])
+        == family.placement.neutral
+    ):
         return []
     return [x if isinstance(x, Column) else constant(x) for x in amounts]
 

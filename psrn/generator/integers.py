@@ -53,11 +53,12 @@ def integers(bits: Bits, low: Any, high: Any, size: Size, dtype: Any, endpoint: 
 def _fill(flat: Array, shape: Any, low: Any, high: Any, excluded: bool, bits: Bits) -> None:
     """The arithmetic is modulo 2**64, which is exact since the type holds every result."""
     first = _words(low)
-    greatest = _words(high) - first - np.uint64(excluded)
-    rows = [x.reshape(1) if x.size == 1 else flattened(x, shape) for x in (first, greatest)]
+    greatest = _words(high - excluded) if type(high) is int else _words(high) - np.uint64(excluded)
+    rows = [x.ravel() if x.size == 1 else flattened(x, shape) for x in (first, greatest - first)]
+    target = flat.view(np.uint64) if flat.itemsize == 8 else flat  # which spares a cast
     for start in range(0, len(flat), BLOCK_SIZE):
-        out = flat[start : start + BLOCK_SIZE]
-        offset, bounds = (x if len(x) == 1 else x[start : start + BLOCK_SIZE] for x in rows)
+        out = target[start : start + BLOCK_SIZE]
+        offset, bounds = [x if len(x) == 1 else x[start : start + BLOCK_SIZE] for x in rows]
         np.add(up_to(bounds, len(out), bits), offset, out=out, casting="unsafe")
 
 

@@ -18,9 +18,10 @@ from psrn.laws.continuous import Uniform
 
 _MANTISSA, _LEAD = 52, 12  # the two parts of a word, in bits
 
-# For each lead, the bits that turn it into the sign and exponent of lead / 2**_LEAD.
+# For each lead, the bits that turn it into the exponent of lead / 2**_LEAD; or of 1, for lead 0.
 _LEADS = np.arange(1 << _LEAD, dtype=np.uint64)
-_TO_EXPONENT = ((_LEADS / len(_LEADS)).view(np.uint64) >> _MANTISSA ^ _LEADS) << _MANTISSA
+_BINADES = np.where(_LEADS, _LEADS / len(_LEADS), 1.0)
+_TO_EXPONENT = (_BINADES.view(np.uint64) >> _MANTISSA ^ _LEADS) << _MANTISSA
 
 
 class Unit(Uniform):
@@ -28,24 +29,24 @@ class Unit(Uniform):
 
     def _blocks(self, count: int, bits: Bits, method: str | None) -> Iterator[Block]:
         if method is not None or count < self._table_from:
-            yield from super()._blocks(count, bits, method)
-            return
-        for start in range(0, count, BLOCK_SIZE):
-            floors, small = _floors(min(BLOCK_SIZE, count - start), bits)
-            if len(small):
-                again, smaller = _floors(len(small), bits)
-                again[smaller] = np.nan
-                floors[small], small = again * 2.0**-_LEAD, small[smaller]
-            yield _Floors(floors, small.tolist(), bits._side_block(len(floors)))
+            return super()._blocks(count, bits, method)
+        return (_batch(min(BLOCK_SIZE, count - done), bits) for done in range(0, count, BLOCK_SIZE))
 
 
-def _floors(count: int, bits: Bits) -> tuple[NDArray[np.float64], NDArray[np.intp]]:
-    """The double below each draw, but for the listed draws, which are below 2**-_LEAD."""
+def _batch(count: int, bits: Bits) -> Block:
+    """A word's lead chooses the binade, and the rest of it is the mantissa."""
     words = np.empty(count, np.uint64)
     bits._fill(words)
     leads = (words >> _MANTISSA).view(np.int64)
     words ^= _TO_EXPONENT.take(leads, mode="wrap")
-    return words.view(np.float64), (leads == 0).nonzero()[0]
+    floors, tiny = words.view(np.float64), []
+    for index in (leads == 0).nonzero()[0].tolist():
+        if lead := bits.take(_LEAD):
+            floors[index] *= 2.0 ** (lead.bit_length() - 1 - 2 * _LEAD)
+        else:
+            floors[index] = np.nan
+            tiny.append(index)
+    return _Floors(floors, tiny, bits._side_block(count))
 
 
 class _Floors(Block):

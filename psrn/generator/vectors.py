@@ -3,23 +3,50 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
+from bernoulli import Bits
 from intervals import Number, Real, maximum
 from intervals.numbers.text import brief
+from psrn.core.blocks import Block
 from psrn.core.output import Size, allocate, read_shape
 from psrn.core.parameters import integer, nonnegative
-from psrn.core.vector import total
+from psrn.core.vector import Stored, batch_sizes, total
 from psrn.generator.arguments import Array, read_array, read_probabilities, result_shape, whole
 from psrn.generator.dispenser import Dispenser, rounding
 from psrn.generator.families import Family
+from psrn.laws.discrete import Hypergeometric
 from psrn.laws.vectors import Dirichlet, Multinomial, MultivariateHypergeometric, MultivariateNormal
+
+_URN_BY_COLUMNS_FROM = 256
+
+
+class _Urn(MultivariateHypergeometric):
+    """In a batch, rows with equally many balls left to draw share a law for the next colour."""
+
+    def _blocks(self, count: int, bits: Bits, method: str | None) -> Iterator[Block]:
+        if count < _URN_BY_COLUMNS_FROM or self.n >= 1 << 63:
+            yield from super()._blocks(count, bits, method)
+            return
+        for rows in batch_sizes(count, 1):
+            counts = np.zeros((rows, self.dimension), np.int64)
+            left, others = np.full(rows, self.n), sum(self.colors)
+            for column, balls in enumerate(self.colors):
+                others -= balls
+                order = np.argsort(left, kind="stable")
+                for group in np.split(order, np.flatnonzero(np.diff(left[order])) + 1):
+                    law = Hypergeometric(good=balls, bad=others, draws=left[group[0]])
+                    counts[group, column] = law.sample(len(group), rng=bits)
+                left -= counts[:, column]
+            yield Stored(counts)
+
 
 _DIRICHLET = Family(lambda alpha: Dirichlet(alpha))
 _NORMAL = Family(lambda mean, cov: MultivariateNormal(mean, cov, check_valid="ignore"))
-_URN = Family(lambda colors, nsample: MultivariateHypergeometric(colors, nsample), integers=True)
+_URN = Family(lambda colors, nsample: _Urn(colors, nsample), integers=True)
 _MULTINOMIAL = Family(lambda n, weights: Multinomial(whole(n, "n"), weights), integers=True)
 
 
