@@ -17,6 +17,7 @@ from psrn.cli.verify import verify
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="psrn-engine", prog_name="psrn")
 def command() -> None:
     """Random sampling with no rounding error."""
 

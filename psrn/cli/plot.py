@@ -65,6 +65,8 @@ class Plot:
         top = min(max(heights.max(), np.nan_to_num(curve).max()), 1.5 * heights.max())
         axes.set(title=self._title, xlabel="value", ylim=(0, 1.25 * top))
         axes.set_ylabel("probability" if discrete else "density")
+        if discrete:
+            axes.locator_params(axis="x", integer=True)
         axes.spines[["top", "right"]].set_visible(False)
         axes.legend(frameon=False, loc="upper right")
         figure.savefig(file, format=self._form)
