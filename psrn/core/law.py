@@ -6,6 +6,8 @@ density, CDF and quantile are known. Rounding, batches and the command line foll
 
 from __future__ import annotations
 
+import functools
+import inspect
 import math
 from abc import ABCMeta, abstractmethod
 from collections.abc import Callable, Iterator
@@ -37,6 +39,11 @@ class _Frozen(ABCMeta):
         law = super().__call__(*args, **kwargs)
         law.__dict__["_frozen"] = True
         return law
+
+    @property
+    def __signature__(cls) -> inspect.Signature:
+        """The law's parameters, for `help` and editors; they would see those of `__call__`."""
+        return inspect.signature(functools.partial(cls.__init__, None))  # type: ignore[misc]
 
 
 class Law(metaclass=_Frozen):

@@ -52,7 +52,7 @@ class FromFactory(Continuous):
         return Latent(self.factory, "factory")
 
     @cached_property
-    def _shape(self) -> Function:
+    def _unscaled(self) -> Function:
         if (shape := self._latent.formula()) is None:
             raise self._missing("density, since a coin's bias is unknown")
         return shape
@@ -62,7 +62,7 @@ class FromFactory(Continuous):
         return self._area_up_to(Real(1))
 
     def _area_up_to(self, z: Real) -> Real:
-        if (mean := area(Function.trace(lambda u: self._shape(u * z)))) is None:
+        if (mean := area(Function.trace(lambda u: self._unscaled(u * z)))) is None:
             raise self._missing("CDF as a formula")
         return z * mean
 
@@ -77,7 +77,7 @@ class FromFactory(Continuous):
         return _accepted_uniform(bits, self._latent)
 
     def _pdf(self, z: Real) -> Real:
-        return self._shape(z) / self._area
+        return self._unscaled(z) / self._area
 
     def _cdf(self, z: Real) -> Real:
         return self._area_up_to(z) / self._area
