@@ -39,7 +39,9 @@ def ours(call):
 
 
 def their_cdf(statement, x):
-    names = vars(math) | vars(stats) | {"abs": abs, "exp": math.exp, "log": math.log, "G": G, "H": H}
+    names = (
+        vars(math) | vars(stats) | {"abs": abs, "exp": math.exp, "log": math.log, "G": G, "H": H}
+    )
     names |= INTEGERS | {name: float(Fraction(x)) for name, x in NUMBERS.items()}
     value = eval(statement, names | {"x": x})
     return value.cdf(x) if hasattr(value, "cdf") else value

@@ -59,8 +59,9 @@ def test_an_integer_walk():
         RandomWalk(psrn.UniformInteger(2**62, 2**62), 2).sample(rng=1)
 
 
-def test_brownian_increments_are_independent_in_any_order_of_questions():
-    times = np.random.default_rng(0).permutation(np.arange(1, 1501) ** 2) / 40_000
+@pytest.mark.parametrize("count", [400, pytest.param(2000, marks=pytest.mark.long)])
+def test_brownian_increments_are_independent_in_any_order_of_questions(count):
+    times = np.random.default_rng(0).permutation(np.arange(1, count + 1) ** 2) / 40_000
     path = BrownianMotion(drift=3, sigma=2, start=5, rng=1)
     first = path.sample(times)
     assert (path.sample(times[:50]) == first[:50]).all()

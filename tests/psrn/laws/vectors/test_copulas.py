@@ -18,6 +18,9 @@ FORMULAS = {
 }
 
 
+sizes = pytest.mark.parametrize("size", [300, pytest.param(2000, marks=pytest.mark.long)])
+
+
 def assert_copula(law, formula, size=1000):
     """Pearson's test on a grid of 4 by 4, and uniform margins."""
     x = law.sample(size, rng=1)[:, -2:]
@@ -44,9 +47,10 @@ def assert_copula(law, formula, size=1000):
         ("amh", 0.9, 2),
     ],
 )
-def test_archimedean(family, theta, dimension):
+@sizes
+def test_archimedean(family, theta, dimension, size):
     law = ArchimedeanCopula(family, theta, dimension=dimension)
-    assert_copula(law, lambda u, v: FORMULAS[family](theta, u, v))
+    assert_copula(law, lambda u, v: FORMULAS[family](theta, u, v), size)
 
 
 @pytest.mark.parametrize("family", ["clayton", "gumbel", "frank", "joe"])
@@ -66,13 +70,15 @@ def test_frechet():
     assert len(set(FrechetCopula(upper=1, dimension=5).sample(rng=1))) == 1
 
 
-def test_gaussian():
+@sizes
+def test_gaussian(size):
     hidden = stats.multivariate_normal(cov=CORR, seed=0)
-    assert_copula(GaussianCopula(CORR), lambda u, v: hidden.cdf(stats.norm.ppf([u, v])))
+    assert_copula(GaussianCopula(CORR), lambda u, v: hidden.cdf(stats.norm.ppf([u, v])), size)
 
 
-def test_t():
-    x = stats.t(3).ppf(TCopula(CORR, 3).sample(500, rng=1))
+@sizes
+def test_t(size):
+    x = stats.t(3).ppf(TCopula(CORR, 3).sample(size // 2, rng=1))
     assert_fits((x @ np.linalg.inv(CORR) * x).sum(axis=1) / 2, stats.f(2, 3))
     assert_fits(x.sum(axis=1), stats.t(3, scale=np.sqrt(0.6)))
 

@@ -125,7 +125,9 @@ def test_exponential_power():
     assert_elliptical(x, stats.gengamma(1, 3, scale=2 ** (1 / 3)))
 
 
-@pytest.mark.parametrize(("alpha", "size"), [(1.2, 3000), (2, 50_000)])
+@pytest.mark.parametrize(
+    ("alpha", "size"), [(1.2, 600), (2, 50_000), pytest.param(1.2, 6000, marks=pytest.mark.long)]
+)
 def test_linnik(alpha, size):
     x = psrn.MultivariateLinnik([1], [[2]], alpha).sample(size, rng=1)[:, 0] - 1
     for t in (0.2, 1, 3):

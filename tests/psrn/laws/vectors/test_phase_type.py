@@ -12,9 +12,10 @@ from tests.support import assert_fits
 RATES = np.array([[-2, 1], [1, -3]])
 
 
-def test_each_coordinate_is_a_phase_type_law():
+@pytest.mark.parametrize("size", [150, pytest.param(1000, marks=pytest.mark.long)])
+def test_each_coordinate_is_a_phase_type_law(size):
     rewards = np.array([[1, 0.25], [0.5, 2]])
-    x = MultivariatePhaseType([3, 1], RATES, rewards).sample(600, rng=1)
+    x = MultivariatePhaseType([3, 1], RATES, rewards).sample(size, rng=1)
     for weights in ([1, 0], [0, 1], [1, 2]):
         rates = RATES / (rewards @ weights)[:, None]
         lasting = linalg.expm(rates * (x @ weights)[:, None, None]).sum(axis=2) @ [0.75, 0.25]
