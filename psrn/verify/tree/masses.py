@@ -6,6 +6,7 @@ outcome, so rounding down is always safe.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -48,6 +49,11 @@ def to_fraction(mass: Mass) -> Fraction:
     return Fraction(int(mass.numerator), int(mass.denominator))
 
 
+def rarity(mass: Mass) -> float:
+    """About -log2(mass). Rarities order the search, and nothing else."""
+    return math.log2(int(mass.denominator)) - math.log2(int(mass.numerator)) if mass else math.inf
+
+
 class Stage:
     """A state of the sampler that several paths may reach: its start, or a loop's start or end.
 
@@ -55,9 +61,10 @@ class Stage:
     outcome, to a later stage, or back to the start of a loop that is still open.
     """
 
-    __slots__ = ("ends", "entry", "exits", "inner", "rejection")
+    __slots__ = ("ends", "entry", "exits", "inner", "rarity", "rejection")
 
-    def __init__(self) -> None:
+    def __init__(self, rarity: float = 0.0) -> None:
+        self.rarity = rarity  # of coming here, by all the paths that are known
         self.ends: dict[Hashable, Mass] = {}
         self.inner: list[tuple[Mass, Stage]] = []  # the loops that start next
         self.exits: dict[Hashable, Stage] = {}  # what follows this loop, by the value it returns
@@ -69,20 +76,31 @@ class Stage:
 
 
 def solve(stages: Sequence[Stage]) -> dict[Hashable, Mass]:
-    """The masses of the outcomes of the first stage. Each stage follows the one that made it."""
+    """The masses of the outcomes of the first stage. Each stage follows the one that made it.
+
+    It also brings each stage's rarity up to date.
+    """
     solved: dict[Stage, dict[Hashable, Mass]] = {}
+    ways: dict[Stage, tuple[Stage, float]] = {}  # the stage before, and the rarity of the step
+    repeats: dict[Stage, float] = {}  # log2 of a loop's mean number of rounds
     for stage in reversed(stages):
         ends = dict(stage.ends)
         for mass, loop in stage.inner:
             _mix(ends, mass, solved.pop(loop))
+            ways[loop] = stage, rarity(mass)
         if again := ends.pop(stage, NONE):
             if again == 1:
                 ends = {NEVER_HALTS: ALL}
             else:
                 ends = {end: trim(mass / (1 - again)) for end, mass in ends.items()}
+                repeats[stage] = rarity(1 - again)
         for after in stage.exits.values():
-            _mix(ends, ends.pop(after, NONE), solved.pop(after))
+            _mix(ends, share := ends.pop(after, NONE), solved.pop(after))
+            ways[after] = stage, rarity(share) + repeats.get(stage, 0)
         solved[stage] = ends
+    for stage in stages[1:]:
+        before, step = ways[stage]
+        stage.rarity = before.rarity + step - repeats.get(stage, 0)
     return solved[stages[0]]
 
 

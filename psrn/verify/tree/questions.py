@@ -10,7 +10,7 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from intervals import Real, exp
-from psrn.verify.tree.masses import NONE, PRECISION, Mass
+from psrn.verify.tree.masses import NONE, PRECISION, Mass, rarity
 
 
 class Odds(NamedTuple):
@@ -18,7 +18,7 @@ class Odds(NamedTuple):
 
     answers: int
     masses: tuple[Mass, ...]  # at most their probabilities; just one if all are alike
-    rarities: tuple[float, ...]  # about -log2 of each. These order the search, and nothing else
+    rarities: tuple[float, ...]
     cost: Mass  # at most the mean number of bits that a real source would use
 
 
@@ -47,8 +47,4 @@ def exp_minus(x: Fraction) -> Odds:
 
 
 def coin(tails: Mass, heads: Mass, cost: Mass) -> Odds:
-    return Odds(2, (tails, heads), (_rarity(tails), _rarity(heads)), cost)
-
-
-def _rarity(mass: Mass) -> float:
-    return math.log2(int(mass.denominator)) - math.log2(int(mass.numerator)) if mass else math.inf
+    return Odds(2, (tails, heads), (rarity(tails), rarity(heads)), cost)

@@ -30,7 +30,7 @@ class Fork(NamedTuple):
     odds: Odds
     stage: Stage
     mass: Mass  # of the path, from its stage on
-    rarity: float  # of the whole path
+    rarity: float  # likewise
     first: int  # the answer that is tried first
     inside: tuple[int, ...]  # the numbers of the rounds that are open
 
@@ -95,7 +95,8 @@ class Run:
         else:  # varied, since a run of equal bits often decides nothing
             answer, side = search.arbitrary.getrandbits(1), 0
         inside = tuple([round_.number for round_ in self._open])
-        fork = Fork(self.path, question, odds, self.stage, self.mass, self._rarity, answer, inside)
+        rarity = self._rarity - self.stage.rarity
+        fork = Fork(self.path, question, odds, self.stage, self.mass, rarity, answer, inside)
         self._rarity += odds.rarities[side]
         if self._rarity > self._limit:
             search.postpone(fork, 0)
@@ -167,7 +168,7 @@ class Run:
         if self.script:
             stage = self._replay(_ROUND)
         else:
-            stage = Stage()
+            stage = Stage(self._rarity)
             if self._advances():
                 self._search.stages.append(stage)
                 self.stage.inner.append((self.mass, stage))
@@ -201,7 +202,7 @@ class Run:
             if not outer:
                 self._search.detours[id(loop.exits[key].entry)] = self.path
             self._join(loop.exits[key])
-        self._search.stages.append(after := Stage())
+        self._search.stages.append(after := Stage(self._rarity))
         loop.exits[key], after.entry = after, self.path
         self.stage.add(after, self.mass)
         self.stage, self.mass = after, ALL

@@ -68,14 +68,14 @@ class Search:
 
     def postpone(self, fork: Fork, tried: int) -> None:
         """Keep a fork for later, of whose answers `tried` are dealt with."""
-        odds = fork.odds
-        if tried < odds.answers:
-            rarity = fork.rarity + odds.rarities[(fork.first + tried) % len(odds.masses)]
-            if rarity < math.inf:
-                heapq.heappush(self._waiting, (rarity, next(self._order), fork, tried))
+        if tried < fork.odds.answers and (rarity := _rarity(fork, tried)) < math.inf:
+            heapq.heappush(self._waiting, (rarity, next(self._order), fork, tried))
 
     def advance(self, runs: int) -> None:
         """Follow that many more paths, if there are so many and there is time."""
+        if self.loops:  # a stage grows likelier as more paths are joined to it
+            self._waiting = [(_rarity(f, tried), n, f, tried) for _, n, f, tried in self._waiting]
+            heapq.heapify(self._waiting)
         before = self._generators.positions()
         for _ in range(runs):
             if self.finished:
@@ -90,6 +90,7 @@ class Search:
 
     def conclude(self) -> None:
         """Probe once more, with the rejections and joins that are known by now."""
+        self._watch_entropy()
         for path, outcome in self._examples[:4]:
             self._repeat(path, outcome)
         for path, outcome in self._examples[:1]:
@@ -124,15 +125,17 @@ class Search:
         elif not self._ended % _REPEATS:
             self._repeat(run.path, outcome)
 
-    def _probe(self) -> None:
-        """Follow the first paths again, and for longer if the sampler keeps changing."""
-
+    def _watch_entropy(self) -> None:
         def notice() -> None:
             self.doubt = "it asked the operating system for random bytes"
 
         with outside.watching_entropy(notice):
-            for example in self._examples[:4]:
+            for example in self._examples:
                 self._repeat(*example, 0)
+
+    def _probe(self) -> None:
+        """Follow the first paths again, and for longer if the sampler keeps changing."""
+        self._watch_entropy()
         examples = itertools.cycle(self._examples)
         for _ in range(_MOST_REPEATS // _REPEATS):
             before = state.snapshot(self._sampler, partly=True)
@@ -190,6 +193,11 @@ class Search:
             self.disagree("asked for fewer bits")
             run.script.clear()
         return outcome
+
+
+def _rarity(fork: Fork, tried: int) -> float:
+    rarities = fork.odds.rarities
+    return fork.stage.rarity + fork.rarity + rarities[(fork.first + tried) % len(rarities)]
 
 
 def _require_outcome(outcome: Any) -> None:
