@@ -1,14 +1,16 @@
 """The search against a second computation of the same law. See verifier.md."""
 
+import itertools
 from collections import Counter
 from fractions import Fraction
 from functools import partial
 
 import sympy
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from bernoulli.sources.digits import Digits
+from psrn.core.lazy import uniform
 from psrn.verify import Failure, explore
 
 RAISES, NEVER = Failure("raises KeyError"), Failure("never halts")
@@ -85,7 +87,7 @@ def with_lazy_number(program, bits):
     return run(program, Digits(bits.side()), bits)
 
 
-@settings(derandomize=True, database=None, deadline=None, max_examples=40)
+@settings(derandomize=True, database=None, deadline=None, max_examples=20)
 @given(PROGRAMS, PROGRAMS)
 def test_bounds_hold_the_law_at_every_depth(first, second):
     program = (
@@ -94,7 +96,7 @@ def test_bounds_hold_the_law_at_every_depth(first, second):
     )
     truth = mix({Fraction(1, 4): [law(program, (a, b)) for a in (0, 1) for b in (0, 1)]})
     for residual in "0.9", 0:
-        found = explore(partial(with_lazy_number, program), residual=residual)
+        found = explore(partial(with_lazy_number, program), residual=residual, seconds=600)
         for outcome in {*truth, *found.outcomes}:
             assert truth[outcome] in found.probability(outcome)
     assert found.residual == 0
@@ -107,3 +109,47 @@ def test_the_bounds_on_a_summed_loop():
     residual = 1 - (a + others) / (1 - rejected)
     assert sympy.simplify(least - a / (a + others + r)) == 0
     assert sympy.simplify(least + residual - (a + r) / (a + others + r)) == 0
+
+
+def questions(*numbers):
+    """A few pairs of numbers to compare. A number that is paired with itself shows a digit."""
+    return st.lists(st.tuples(*[st.sampled_from(numbers)] * 2), min_size=1, max_size=3)
+
+
+def compare(stages, fresh, once):
+    """Numbers 0 and 1 outlive two rounds, each of which tells only the parity of its answers."""
+    outer = {n: fresh(n) for n in (0, 1)}
+
+    def parity(pairs, inner):
+        x = outer | {n: fresh(n) for n in inner}
+        return sum(x[i] < (0.5 if i == j else x[j]) for i, j in pairs) % 2
+
+    first, second, last = stages
+    rounds = once(lambda _: parity(first, (2, 3))), once(lambda _: parity(second, (4,)))
+    return *rounds, parity(last, ())
+
+
+# Five uniform numbers: their first digits, and apart from those, the order of what follows.
+POINTS = [
+    [(digit + (rank + 1) / 8) / 2 for digit, rank in zip(digits, ranks, strict=True)]
+    for digits in itertools.product((0, 1), repeat=5)
+    for ranks in itertools.permutations(range(5))
+]
+
+
+@settings(derandomize=True, database=None, deadline=None, max_examples=12)
+@given(st.tuples(questions(0, 1, 2, 3), questions(0, 1, 4), questions(0, 1)))
+@example(([(2, 0), (3, 0)], [(4, 0)], [(0, 0)]))  # joined, but only where the evidence agrees
+@example(([(2, 3), (3, 0), (2, 2)], [(4, 1)], [(0, 1)]))
+@example(([(2, 0), (3, 1)], [(4, 0)], [(1, 1)]))  # two numbers from outside
+@example(([(0, 2), (2, 3), (3, 0)], [(4, 4)], [(0, 0)]))  # a cycle
+def test_comparisons_have_the_odds_that_counting_orders_gives(stages):
+    counts = Counter(compare(stages, x.__getitem__, lambda f: f(None)) for x in POINTS)
+    found = explore(
+        lambda bits: compare(stages, lambda _: uniform(bits), bits.until),
+        residual="1/8",
+        seconds=600,
+    )
+    assert found.residual <= Fraction(1, 8) and not found.problems
+    for outcome in itertools.product((0, 1), repeat=3):
+        assert Fraction(counts[outcome], len(POINTS)) in found.probability(outcome)

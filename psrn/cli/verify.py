@@ -20,7 +20,7 @@ from psrn.cli.laws import build_law
 from psrn.cli.progress import progress_bar
 
 if TYPE_CHECKING:
-    from psrn.verify import Report
+    from psrn.verify import Audit, Report
 
 _REFUTED, _UNDECIDED = 1, 3
 
@@ -55,6 +55,7 @@ def verify(
     law = build_law(name, settings)
     if sampler is not None and method is not None:
         raise ValueError("give --sampler or --method, not both")
+    result: Audit | Report
     with progress_bar() as show:
         if method == "table":
             result = psrn.verify.audit(law, progress=lambda done, count: show(done / count, ""))

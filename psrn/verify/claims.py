@@ -19,7 +19,7 @@ from psrn.core.discrete import Discrete
 from psrn.core.law import Law
 from psrn.verify.tree.search import Sampler
 
-_NUMBERS = (Real, numbers.Number)
+_NUMBERS: Any = (Real, numbers.Number)
 _WIDTH = Fraction(1, 1 << 100)
 _SLIVER = Fraction(1, 1 << 400)
 
@@ -61,8 +61,11 @@ def own_sampler(law: Any, method: str | None) -> Sampler:
         return law.flip
     if not isinstance(law, Law):
         raise TypeError("sampler is needed, and method is not, unless law is a Law")
-    if method == "table":
-        raise ValueError("a table reads 128 bits at once, too many to explore; use verify.audit")
+    if method == "table" and method in law.methods:
+        raise ValueError(
+            "method='table' reads too many bits at once to be explored; check the table with "
+            "psrn.verify.audit(law), and test its draws with psrn.verify.fit(samples, law)"
+        )
     if method is not None and method not in law.methods:
         raise ValueError(f"method must be one of {', '.join(law.methods)}, not {brief(method)}")
 

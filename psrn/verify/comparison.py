@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 import functools
-import json
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from fractions import Fraction
 from typing import Any
 
+from gmpy2 import mpq
+
 from intervals import Interval, Number
-from psrn.verify import display
-from psrn.verify.claims import Claim, own_sampler, read_claim
-from psrn.verify.exploration import FINE, RESIDUAL, SECONDS, Exploration, deepen
+from psrn.verify import display, storage
+from psrn.verify.claims import own_sampler, read_claim
+from psrn.verify.exploration import FINE, RESIDUAL, SECONDS, Exploration, Notes, deepen
 from psrn.verify.tree.masses import Failure
 from psrn.verify.tree.search import Sampler
 from psrn.verify.tree.source import SHORTCUTS
 
-_FORMAT = 1
 _LEAST_RUNS = 500  # before a refuted sampler is let go, so that its report says something
 
 
@@ -30,12 +30,15 @@ class Report:
     """
 
     def __init__(
-        self, exploration: Exploration, claim: Claim, mass: Callable[[Any], Interval]
+        self,
+        exploration: Exploration,
+        claimed_masses: Mapping[Any, Interval],
+        grid: Fraction | None,
     ) -> None:
-        self.exploration, self._grid = exploration, claim.grid
+        self.exploration, self._grid = exploration, grid
         self._rows = {
-            outcome: (exploration.probability(outcome), mass(outcome))
-            for outcome in (*exploration.outcomes, *claim.listed)
+            outcome: (exploration.probability(outcome), claimed)
+            for outcome, claimed in claimed_masses.items()
         }
         gaps, surplus, shortage, most = {}, Fraction(0), Fraction(0), exploration.residual
         for outcome, (drawn, claimed) in self._rows.items():
@@ -71,30 +74,53 @@ class Report:
         return f"within {most} of the law in total variation{where}"
 
     def to_json(self) -> str:
-        """The whole report. Bounds are pairs of decimal strings, rounded outward."""
-        found = self.exploration
+        """The whole report. Bounds are decimals, rounded outward; "exact" has them as fractions."""
+        found, notes = self.exploration, self.exploration._notes
         rows = [
             {
-                "outcome": display.label(outcome),
-                "sampler": display.ends(self._rows[outcome][0], 30),
-                "law": display.ends(self._rows[outcome][1], 30),
+                "outcome": storage.write_outcome(outcome),
+                "sampler": display.ends(drawn, 30),
+                "law": display.ends(claimed, 30),
+                "exact": [
+                    *map(storage.write_fraction, (drawn.lower, claimed.lower, claimed.upper))
+                ],
             }
-            for outcome in display.in_order(self._rows)
+            for outcome, (drawn, claimed) in self._rows.items()
         ]
         content = {
-            "format": _FORMAT,
             "verdict": self.verdict,
             "refuted": self.refuted,
-            "witness": display.label(self.witness) if self.refuted else None,
+            "witness": storage.write_outcome(self.witness),
             "distance": display.ends(self.distance, 30),
-            "grid": None if self._grid is None else str(self._grid),
+            "grid": None if self._grid is None else storage.write_fraction(self._grid),
             "residual": display.above(found.residual, 30),
-            "mean_bits": display.below(found.mean_bits, 30),
-            "trusted": {"primitives": found.primitives, "loops": found.loops},
             "problems": found.problems,
+            "search": {**notes._asdict(), "mean_bits": storage.write_fraction(notes.mean_bits)},
             "outcomes": rows,
         }
-        return json.dumps(content, indent=2)
+        return storage.dump("report", content)
+
+    @staticmethod
+    def from_json(text: str | bytes) -> Report:
+        """The report that `to_json` wrote. Its verdict is worked out again from the stored bounds.
+
+        Numbers, strings, tuples, cells and failures come back as outcomes; others, as their text.
+        """
+        with storage.opened("report", text) as content:
+            masses, claimed = {}, {}
+            for row in content["outcomes"]:
+                outcome = storage.read_outcome(row["outcome"])
+                least, lower, upper = map(storage.read_fraction, row["exact"])
+                masses[outcome], claimed[outcome] = mpq(least), Interval(lower, upper)
+            if sum(masses.values()) > 1 or min(masses.values(), default=0) < 0:
+                raise ValueError("its masses are no probabilities")
+            search, grid = content["search"], content["grid"]
+            names = {name: tuple(search[name]) for name in ("primitives", "loops", "unrolled")}
+            notes = Notes(
+                **search | names | {"mean_bits": storage.read_fraction(search["mean_bits"])}
+            )
+            grid = None if grid is None else storage.read_fraction(grid)
+            return Report(Exploration(masses, notes), claimed, grid)
 
     def __str__(self) -> str:
         ranked = sorted(self._rows, key=lambda outcome: -self._gaps.get(outcome, 0))
@@ -105,7 +131,7 @@ class Report:
             law, mark = f"{float(claimed.midpoint):.12g}", side * (outcome in self._gaps)
             rows.append([display.label(outcome), *display.ends(drawn), law, mark])
         lines = display.table(rows, len(ranked) - display.MOST_ROWS)
-        return "\n".join([*lines, *self.exploration._notes(), self.verdict])
+        return "\n".join([*lines, *self.exploration._remarks(), self.verdict])
 
     def __repr__(self) -> str:
         return f"<Report: {self.verdict}>"
@@ -130,9 +156,10 @@ def check(
     """Bounds on the total variation distance between the law of `sampler(bits)` and `law`.
 
     `law` is a `Law`, a `Coin`, a mapping from outcomes to probabilities, or a function that gives
-    each outcome's probability. The sampler defaults to the law's own, by `method`. A continuous
-    law is compared on cells of width `grid`. The search is that of `explore`, but ends soon after
-    a refutation. `progress` is shown the report so far, now and then.
+    each outcome's probability. The sampler defaults to the law's own, by `method`; but a table
+    cannot be explored, and has `audit`. A continuous law is compared on cells of width `grid`. The
+    search is that of `explore`, but ends soon after a refutation. `progress` is shown the report so
+    far, now and then.
 
     >>> check({0: "1/3", 1: "1/3", 2: "1/3"}, lambda bits: bits.take(4) % 3)
     <Report: refuted by outcome 0: the distance is from 0.0416 to 0.0417>
@@ -150,7 +177,8 @@ def check(
         return Interval(0) if isinstance(outcome, Failure) else claim.mass(outcome)
 
     def enough(exploration: Exploration) -> bool:
-        reports[:] = [Report(exploration, claim, mass)]
+        claimed = {outcome: mass(outcome) for outcome in (*exploration.outcomes, *claim.listed)}
+        reports[:] = [Report(exploration, claimed, claim.grid)]
         if progress is not None:
             progress(reports[0])
         return reports[0].refuted and exploration.runs >= _LEAST_RUNS

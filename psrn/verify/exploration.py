@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+import functools
 import time
 from collections import deque
-from collections.abc import Callable, Collection, Hashable, Iterator
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from intervals import Interval, Number, Real, exact, exp, log
 from intervals.numbers.text import brief
 from psrn.verify import display
-from psrn.verify.tree.masses import COST, NONE, PRECISION, Failure, to_fraction, trim
+from psrn.verify.tree.masses import COST, NONE, PRECISION, Failure, Mass, to_fraction, trim
 from psrn.verify.tree.search import Sampler, Search
 from psrn.verify.tree.source import SHORTCUTS
 from psrn.verify.tree.watchdog import Watchdog
@@ -20,6 +21,18 @@ RESIDUAL, SECONDS = "1e-12", 5
 FINE = Fraction(1, 1 << PRECISION)
 _FIRST_RUNS = 16
 _HEADWAY, _SLIGHT = Fraction(999, 1000), Fraction(1, 10**6)
+
+
+class Notes(NamedTuple):
+    """What a search found, besides the masses."""
+
+    mean_bits: Fraction
+    runs: int
+    primitives: tuple[str, ...]
+    loops: tuple[str, ...]
+    unrolled: tuple[str, ...]  # the loops that were not summed
+    remembers: bool  # the sampler changes with every call, to no effect that was seen
+    trouble: str | None
 
 
 class Exploration:
@@ -33,40 +46,20 @@ class Exploration:
     runs: how many paths were followed.
     """
 
-    def __init__(self, search: Search, earlier: Fraction | None = None) -> None:
-        masses = search.masses()
-        self.mean_bits = to_fraction(masses.pop(COST, NONE))
+    def __init__(self, masses: Mapping[Hashable, Mass], notes: Notes) -> None:
         self._masses = {outcome: mass for outcome, mass in masses.items() if mass}
-        found = NONE
-        for mass in self._masses.values():
-            found = trim(found + mass)
-        self.residual = 1 - to_fraction(found)
+        self._notes, self.mean_bits, self.runs = notes, notes.mean_bits, notes.runs
+        self.primitives, self.loops = notes.primitives, notes.loops
         self.outcomes: tuple[Any, ...] = tuple(
             sorted(self._masses, key=self._masses.__getitem__, reverse=True)
         )
-        self.primitives = tuple(sorted(search.primitives - {"take"}))
-        self.loops = tuple(sorted(search.loops))
-        self._unrolled, self._remembers = tuple(sorted(search.unrolled)), search.remembers
-        self.runs = search.runs
-        self.problems = tuple(self._problems(search, earlier))
-
-    def _problems(self, search: Search, earlier: Fraction | None) -> Iterator[str]:
-        if search.doubt:
-            yield f"the sampler uses randomness or state from elsewhere: {search.doubt}"
-        elif search.stalled:
-            yield "a call was interrupted after running too long: the sampler may never halt"
-        elif search.unresolved:
-            yield f"some calls were left unexplored, after {search.unresolved}"
-        elif not self.outcomes:
-            yield "no call returned: the sampler may never halt"
-        elif earlier and search.out_of_time and self.residual > max(earlier * _HEADWAY, _SLIGHT):
-            yield (
-                "the unexplored part stopped shrinking: the sampler may sometimes never halt, "
-                "or it takes too many bits at once"
-            )
-        for failure in [x for x in self.outcomes if isinstance(x, Failure)][:5]:
-            least = display.below(self._least(failure))
-            yield f"with probability at least {least}, the sampler {failure}"
+        self.residual = 1 - _total(self._masses[outcome] for outcome in self.outcomes)
+        failures = [x for x in self.outcomes if isinstance(x, Failure)][:5]
+        self.problems: tuple[str, ...] = (notes.trouble,) if notes.trouble else ()
+        self.problems += tuple(
+            f"with probability at least {display.below(self._least(x))}, the sampler {x}"
+            for x in failures
+        )
 
     def _least(self, outcome: Hashable) -> Fraction:
         return to_fraction(self._masses.get(outcome, NONE))
@@ -98,16 +91,17 @@ class Exploration:
             sum(max(self._least(x) - scale * other._least(x), Fraction(0)) for x in self.outcomes)
             for scale in (factor.upper, factor.lower)
         )
-        return Interval(max(least - factor.upper * other.residual, 0), min(most + self.residual, 1))
+        lower, upper = least - factor.upper * other.residual, most + self.residual
+        return Interval(max(lower, Fraction(0)), min(upper, Fraction(1)))
 
-    def _notes(self) -> list[str]:
+    def _remarks(self) -> list[str]:
         trusted = [*self.primitives, *(f"the loop in {name}" for name in self.loops)]
-        trusted += ["that what changes from call to call does not matter"] * self._remembers
+        trusted += ["that what changes from call to call does not matter"] * self._notes.remembers
         return [
             f"unexplored: at most {display.above(self.residual)}",
             f"mean bits: at least {display.below(self.mean_bits, 4)}",
             f"taken on trust: {', '.join(trusted) or 'nothing'}",
-            *(f"not summed, as it may carry state: the loop in {name}" for name in self._unrolled),
+            *(f"not summed, as it may carry state: the loop in {x}" for x in self._notes.unrolled),
             *(f"problem: {problem}" for problem in self.problems),
         ]
 
@@ -116,11 +110,44 @@ class Exploration:
         rows = [[display.label(x), *display.ends(self.probability(x))] for x in shown]
         header = ["outcome", "at least", "at most"]
         lines = display.table([header, *rows], len(self.outcomes) - len(shown))
-        return "\n".join(lines + self._notes())
+        return "\n".join(lines + self._remarks())
 
     def __repr__(self) -> str:
         residual = display.above(self.residual)
         return f"<Exploration: {len(self.outcomes)} outcomes, at most {residual} unexplored>"
+
+
+def _total(masses: Iterable[Mass]) -> Fraction:
+    return to_fraction(functools.reduce(lambda total, mass: trim(total + mass), masses, NONE))
+
+
+def _is_stuck(earlier: Fraction, residual: Fraction) -> bool:
+    return residual > max(earlier * _HEADWAY, _SLIGHT)
+
+
+def _survey(search: Search, earlier: Fraction | None = None) -> Exploration:
+    """The result so far. `earlier` is the residual of some time ago."""
+    masses, trouble = search.masses(), None
+    mean_bits = to_fraction(masses.pop(COST, NONE))
+    if search.doubt:
+        trouble = f"the sampler uses randomness or state from elsewhere: {search.doubt}"
+    elif search.stalled:
+        trouble = "a call was interrupted after running too long: the sampler may never halt"
+    elif search.unresolved:
+        trouble = f"some calls were left unexplored, after {search.unresolved}"
+    elif not any(masses.values()):
+        trouble = "no call returned: the sampler may never halt"
+    elif earlier and search.out_of_time and _is_stuck(earlier, 1 - _total(masses.values())):
+        trouble = (
+            "the unexplored part stopped shrinking: the sampler may sometimes never halt, "
+            "or it takes too many bits at once"
+        )
+    primitives, loops, unrolled = (
+        tuple(sorted(names))
+        for names in (search.primitives - {"take"}, search.loops, search.unrolled)
+    )
+    notes = Notes(mean_bits, search.runs, primitives, loops, unrolled, search.remembers, trouble)
+    return Exploration(masses, notes)
 
 
 def explore(
@@ -171,11 +198,11 @@ def deepen(
             trusted -= search.primitives  # it is the thing under test
         residuals: deque[Fraction] = deque(maxlen=8)
         while True:
-            result = Exploration(search, residuals[0] if len(residuals) == 8 else None)
+            result = _survey(search, residuals[0] if len(residuals) == 8 else None)
             residuals.append(result.residual)
             if enough(result) or search.finished or result.residual <= goal:
                 search.conclude()
                 if search.doubt:
-                    enough(result := Exploration(search))
+                    enough(result := _survey(search))
                 return result
             search.advance(max(search.runs // 4, _FIRST_RUNS))

@@ -23,7 +23,7 @@ def worst_case(epsilon: Fraction, promised: Fraction, delta: Fraction = Fraction
 
 def laplace(epsilon: Fraction, scale: Fraction, shift: Fraction) -> Real:
     """The curve of Laplace noise, for inputs that are `shift` apart."""
-    return -expm1(min(epsilon - shift / scale, 0) / Fraction(2))
+    return -expm1(min(epsilon - shift / scale, Fraction(0)) / 2)
 
 
 def discrete_laplace(epsilon: Fraction, scale: Fraction, shift: int) -> Real:

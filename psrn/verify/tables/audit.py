@@ -4,45 +4,57 @@ from __future__ import annotations
 
 import contextlib
 import itertools
-import json
 import math
+import operator
 from collections import Counter
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 
+import numpy as np
+
 from intervals import Real
-from intervals.numbers.text import brief
+from psrn import kernel
 from psrn.core.law import Law
-from psrn.kernel.twin.table import ONE_BITS, SELECTOR_BITS
+from psrn.kernel.twin.table import HEIGHT_BITS, ONE_BITS, SELECTOR_BITS
 from psrn.table.pieces import Flat, Piece, Power
-from psrn.table.sampler import Table, table_for
+from psrn.table.sampler import Table
+from psrn.verify import storage
 from psrn.verify.tables import bounds
 from psrn.verify.tables.bounds import PROVED, SAMPLED, UNCHECKED, Cell, Fault
+from psrn.verify.tables.finding import tables_of
 from psrn.verify.tables.ranges import NoBoundError
 from psrn.verify.tables.series import Evaluator
 
-_FORMAT = 1
+_FINEST_SLOT = 1 << SELECTOR_BITS - 14
 
 
+@dataclass(frozen=True)
 class Audit:
     """What a second library makes of a table. `audit` makes one.
 
-    refuted: whether the table says something false. faults: a sentence for each such thing.
+    faults: a sentence for each false thing that a table says.
+    tables: how many were checked. A law that is built from others may use several.
     proved: how many pieces have their bounds proved again at every point.
     sampled: how many were only tried at some points, as every tail and pole is.
     unchecked: how many could not be evaluated at all.
-    sampled_share: the part of the table's weight that is in pieces which are not proved.
+    sampled_share: the greatest part of a table's weight that is in pieces which are not proved.
     borrowed: the functions that MPFR lacks, for which Arb's values were used.
     """
 
-    def __init__(
-        self, counts: Counter[str], share: Fraction, faults: list[str], borrowed: set[str]
-    ) -> None:
-        self.refuted, self.faults = bool(faults), tuple(faults)
-        self.proved, self.sampled = counts[PROVED], counts[SAMPLED]
-        self.unchecked, self.sampled_share = counts[UNCHECKED], share
-        self.borrowed = tuple(sorted(borrowed))
+    faults: tuple[str, ...]
+    tables: int
+    proved: int
+    sampled: int
+    unchecked: int
+    sampled_share: Fraction
+    borrowed: tuple[str, ...]
+
+    @property
+    def refuted(self) -> bool:
+        """Whether a table says something false."""
+        return bool(self.faults)
 
     @property
     def verdict(self) -> str:
@@ -56,12 +68,23 @@ class Audit:
 
     def to_json(self) -> str:
         """The whole audit."""
-        share = str(self.sampled_share)
-        content = {"format": _FORMAT, "verdict": self.verdict, **vars(self), "sampled_share": share}
-        return json.dumps(content, indent=2)
+        content = {"verdict": self.verdict, "refuted": self.refuted, **vars(self)}
+        return storage.dump("audit", content | {"sampled_share": str(self.sampled_share)})
+
+    @staticmethod
+    def from_json(text: str | bytes) -> Audit:
+        """The audit that `to_json` wrote."""
+        with storage.opened("audit", text) as content:
+            tables, proved, sampled, unchecked = (
+                operator.index(content[name]) for name in ("tables", PROVED, SAMPLED, UNCHECKED)
+            )
+            faults, borrowed = tuple(content["faults"]), tuple(content["borrowed"])
+            share = storage.read_fraction(content["sampled_share"])
+            return Audit(faults, tables, proved, sampled, unchecked, share, borrowed)
 
     def __str__(self) -> str:
         lines = [f"fault: {fault}" for fault in self.faults[:20]]
+        lines.append(f"tables: {self.tables}")
         lines.append(f"weight in pieces that are not proved: {float(self.sampled_share):.3g}")
         lines.append(f"borrowed from Arb: {', '.join(self.borrowed) or 'nothing'}")
         return "\n".join([*lines, self.verdict])
@@ -76,47 +99,58 @@ def audit(
     size: int = 1_000_000,
     progress: Callable[[int, int], object] | None = None,
 ) -> Audit:
-    """Check the table from which `law` draws a batch of `size`, with MPFR in place of Arb.
+    """Check the tables from which `law` draws a batch of `size`, with MPFR in place of Arb.
 
     The weights and the cover are recomputed in integers. The envelope, floor and cubic of each
     finite piece are proved again from the density's formula. `progress` is told now and then
     how many pieces are done, and of how many.
     """
-    table = law if isinstance(law, Table) else _table_of(law, size)
-    evaluator, faults = Evaluator(), list(_weight_faults(table))
-    jobs = [
-        (weight, partial(_check_piece, evaluator, table, index))
-        for index, weight in enumerate(table.weights)
-    ]
-    try:
-        for gap in _gaps(table):
-            jobs.append((0, partial(bounds.check_gap, evaluator, table.target, *gap)))
-    except Fault as fault:
-        faults.append(str(fault))
+    tables = [law] if isinstance(law, Table) else tables_of(law, size)
+    evaluator = Evaluator()
+    faults: list[str] = []
+    jobs: list[tuple[int, Fraction, Callable[[], str]]] = []  # a table, a share of it, a check
+    for number, table in enumerate(tables):
+        faults += list(_weight_faults(table)) or _lookup_faults(table)
+        total = sum(table.weights)
+        for index, weight in enumerate(table.weights):
+            job = partial(_check_piece, evaluator, table, index)
+            jobs.append((number, Fraction(weight, total), job))
+        try:
+            for gap in _gaps(table):
+                job = partial(bounds.check_gap, evaluator, table.target, *gap)
+                jobs.append((number, Fraction(0), job))
+        except Fault as fault:
+            faults.append(str(fault))
     counts: Counter[str] = Counter()
-    unproved = 0
-    for done, (weight, job) in enumerate(jobs, 1):
+    unproved = [Fraction(0)] * len(tables)
+    for done, (number, share, check) in enumerate(jobs, 1):
         status = UNCHECKED
         try:
             with contextlib.suppress(NoBoundError):
-                status = job()
+                status = check()
             counts[status] += 1
         except Fault as fault:
             faults.append(str(fault))
-        unproved += weight * (status != PROVED)
+        unproved[number] += share * (status != PROVED)
         if progress is not None:
             progress(done, len(jobs))
-    return Audit(counts, Fraction(unproved, sum(table.weights)), faults, evaluator.borrowed)
+    pieces = counts[PROVED], counts[SAMPLED], counts[UNCHECKED]
+    borrowed = tuple(sorted(evaluator.borrowed))
+    return Audit(tuple(faults), len(tables), *pieces, max(unproved), borrowed)
 
 
-def _table_of(law: Law, size: int) -> Table:
-    if not isinstance(law, Law):
-        raise TypeError(f"law must be a Law, not {brief(law)}")
-    if type(size) is not int or size < 1:
-        raise ValueError(f"size must be a positive integer, not {brief(size)}")
-    if law._target is None:
-        raise ValueError(f"{type(law).__name__} has no certified table of its own")
-    return table_for(law._target, size)
+def _lookup_faults(table: Table) -> Iterator[str]:
+    """Ask the kernel for the row at both ends of each row, and of each slot of its guide."""
+    rows = table.rows.copy()
+    rows[:, 1] = 1 << HEIGHT_BITS  # so that no candidate is dropped
+    starts = np.union1d(rows[:, 0], np.arange(0, 1 << SELECTOR_BITS, _FINEST_SLOT))
+    selectors = np.union1d(starts[:-1], starts[1:] - 1)
+    words, cells = np.zeros((len(selectors), 2), np.uint64), np.empty(len(selectors), np.uint16)
+    words[:, 0] = selectors.astype(np.uint64) << np.uint64(64 - SELECTOR_BITS)
+    kept, _ = kernel.active.select(rows, table.layout.height_bits, words, cells)
+    ends = np.append(0, rows[:, 0])
+    if kept < len(cells) or not ((ends[cells] <= selectors) & (selectors < rows[cells, 0])).all():
+        yield "the kernel looks up the wrong row for a selector"
 
 
 def _weight_faults(table: Table) -> Iterator[str]:

@@ -95,7 +95,7 @@ def _weight(shape: Shape) -> Curve:
     if links:
         return tuple(_product(_weight((value, count, links[:-1])), _branch(*links[-1])))
     start, end = mpq(value, 1 << count), mpq(value + 1, 1 << count)
-    return ((start, ()),) * (start > 0) + ((end, (ALL,)),) + ((ALL, ()),) * (end < 1)
+    return (*[(start, ())] * (start > 0), (end, (ALL,)), *[(ALL, ())] * (end < 1))
 
 
 @functools.lru_cache(maxsize=1 << 12)

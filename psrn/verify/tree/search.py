@@ -161,7 +161,7 @@ class Search:
             outcome = self._call(run)
             failed = isinstance(outcome, Failure) and isinstance(expected, Failure)
             if not (outcome is _STOPPED or failed or outcome == expected):
-                by_identity = type(outcome).__eq__ is object.__eq__ and outcome is not None
+                by_identity = outcome is not None and _compares_by_identity(type(outcome))
                 self.disagree("gave another outcome" + ", or one without __eq__" * by_identity)
             if varied and self.doubt:
                 self.doubt = "a round of bits.until leaves behind something that matters later"
@@ -193,6 +193,10 @@ class Search:
             self.disagree("asked for fewer bits")
             run.script.clear()
         return outcome
+
+
+def _compares_by_identity(kind: type) -> bool:
+    return not any("__eq__" in vars(base) for base in kind.__mro__[:-1])
 
 
 def _rarity(fork: Fork, tried: int) -> float:

@@ -41,7 +41,7 @@ class TreeBits(Bits):
         return self._run.ask(self._born, "take", questions.uniform, 1 << n) if n else 0
 
     def _fill(self, words: NDArray[np.uint64]) -> None:
-        words.flat = [self.take(64) for _ in range(words.size)]
+        words.flat[:] = [self.take(64) for _ in range(words.size)]
 
     def below(self, n: int) -> int:
         if "below" not in self._run.trust or (n := _count(n)) < 2:

@@ -14,7 +14,7 @@ import sys
 import threading
 import types
 from collections import deque
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -46,7 +46,7 @@ _CACHED = type(functools.cache(abs))
 _CONTAINERS = (dict, list, tuple, set, frozenset, deque)
 
 
-def plain(value: Any) -> Hashable | None:
+def plain(value: Any) -> tuple[Any, ...] | None:
     """A key that is equal only for values that no program tells apart; None if there is none."""
     if type(value) in _PLAIN:
         return type(value), value

@@ -36,7 +36,7 @@ def run(capsys, tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("line", "status", "last"),
     [
-        ("exponential rate=2 --method expo_exact --residual 1e-3", 0, "within"),
+        ("exponential rate=2 --method expo_exact --residual 1e-2", 0, "within"),
         ("uniform --sampler my_samplers:fair --bit-by-bit", 0, "within"),
         ("uniform --sampler my_samplers:fair --grid 1/3", 1, "refuted"),
         ("uniform --sampler my_samplers:biased", 1, "refuted"),

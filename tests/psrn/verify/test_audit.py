@@ -1,7 +1,7 @@
 import copy
 import dataclasses
-import json
 from fractions import Fraction
+from types import SimpleNamespace
 
 import mpmath
 import pytest
@@ -10,11 +10,15 @@ import intervals
 import psrn
 from intervals import Real, exp, maximum, sqrt
 from intervals.calculus.function import Function
+from psrn import kernel
+from psrn.core.discrete import Discrete
+from psrn.kernel import twin
 from psrn.table.pieces import Flat, Power
 from psrn.table.sampler import Layout, Table, Target, table_for
 from psrn.verify import audit
 from psrn.verify.tables import ranges
 from psrn.verify.tables.series import RULES, Evaluator
+from tests.examples import LAWS
 
 SMALL = 100
 
@@ -22,7 +26,8 @@ SMALL = 100
 @pytest.mark.parametrize(
     ("law", "size", "unbounded"),
     [
-        (psrn.Normal(), 10**6, 2),
+        pytest.param(psrn.Normal(), 10**6, 2, marks=pytest.mark.long),
+        (psrn.Exponential(), 10**6, 1),
         (psrn.Uniform(), SMALL, 0),
         (psrn.Gamma("1/3"), SMALL, 2),
         (psrn.Laplace(), SMALL, 2),
@@ -34,7 +39,39 @@ def test_every_finite_piece_is_proved_again(law, size, unbounded):
     result = audit(law, size=size)
     assert not result.refuted and result.borrowed == ()
     assert result.proved and result.sampled <= unbounded and not result.unchecked
-    assert json.loads(result.to_json())["proved"] == result.proved
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(
+    "law", [x for x in LAWS if "table" in x.methods], ids=lambda x: repr(x)[:40]
+)
+def test_the_tables_of_every_example_pass(law):
+    try:
+        result = audit(law, size=SMALL)
+    except ValueError as error:  # these choose by integer weights, with no density to bound
+        assert "uses no certified table" in str(error) and law._target is None
+        assert isinstance(law, Discrete)
+    else:
+        assert not result.refuted and not result.unchecked and result.sampled_share < 0.01
+
+
+def test_a_law_that_is_built_from_others_has_their_tables():
+    parts = [audit(psrn.Poisson(mean), size=SMALL) for mean in (2, 3)]
+    whole = audit(psrn.Skellam(2, 3), size=SMALL)
+    assert (whole.tables, whole.proved) == (2, sum(part.proved for part in parts))
+    with pytest.raises(ValueError, match="no certified table"):
+        audit(psrn.UniformInteger(1, 6))
+
+
+def test_a_kernel_that_is_one_selector_off_is_refuted(monkeypatch):
+    def late(rows, *rest):
+        rows = rows.copy()
+        rows[0, 0] += 1
+        return twin.select(rows, *rest)
+
+    table = table_for(psrn.Exponential()._target, SMALL)
+    monkeypatch.setattr(kernel, "active", SimpleNamespace(select=late))
+    assert "wrong row" in audit(table).verdict
 
 
 def test_gaps_and_irrational_ends():

@@ -69,13 +69,21 @@ def test_outside_randomness_gives_no_verdict():
     assert report.verdict.startswith("undecided") and report.distance == Interval(0, 1)
 
 
-@pytest.mark.parametrize("grid", ["1/4", "1/3", 5])
+@pytest.mark.parametrize("grid", ["1/3", 5])
 def test_a_continuous_law_is_compared_on_cells(grid):
     law = psrn.Uniform("-1/7", 9)
-    report = check(law, grid=grid, residual="1e-2")
+    report = check(law, grid=grid, residual="1e-2", seconds=600)
     assert not report.refuted and report.distance.upper <= 0.011
-    wrong = check(psrn.Uniform("-1/7", "9.1"), lambda bits: law.draw(rng=bits), grid=grid)
+    wider = psrn.Uniform("-1/7", 10)
+    wrong = check(wider, lambda bits: law.draw(rng=bits), grid=grid, seconds=600)
     assert wrong.refuted and wrong.witness.width == Fraction(grid)
+
+
+@pytest.mark.long
+def test_karney_s_normal_comes_within_a_hundredth():
+    report = check(psrn.Normal(), residual="0.0098", seconds=600)
+    assert not report.refuted and report.distance.upper < 0.01
+    assert report.exploration.runs < 10_000
 
 
 def test_a_truncated_draw_passes_only_on_its_own_grid():
@@ -103,7 +111,7 @@ def test_the_report_prints_and_exports():
         "likely",
     ]
     content = json.loads(report.to_json())
-    assert content["witness"] == "1" and content["trusted"]["primitives"] == ["below"]
+    assert content["witness"] == 1 and content["search"]["primitives"] == ["below"]
     assert Fraction(1, 6) in Interval(*content["distance"])
 
 

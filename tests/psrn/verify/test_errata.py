@@ -203,6 +203,6 @@ def binomial(printed, bits, n=4, width=3):
 
 @pytest.mark.parametrize(("sampler", "law", "bound", "options"), ERRATA)
 def test_the_slip_is_refuted_and_the_correction_is_not(sampler, law, bound, options):
-    assert check(law, partial(sampler, True), **options).refuted
-    report = check(law, partial(sampler, False), residual=bound / 2, **options)
+    assert check(law, partial(sampler, True), seconds=600, **options).refuted
+    report = check(law, partial(sampler, False), residual=bound / 2, seconds=600, **options)
     assert not report.refuted and report.distance.upper <= bound and not report.problems

@@ -109,6 +109,37 @@ def test_a_lazy_number_from_outside_a_round_is_carried_state():
     assert Fraction(1, 2) in found.probability(True) and found.residual < 1e-12
 
 
+def test_a_rejection_that_compares_an_outer_number_is_not_summed():
+    def sampler(bits):
+        x = uniform(bits)
+        bits.until(lambda bits: True if uniform(bits) < x or bits.take(1) else None)
+        return x < 0.5
+
+    found = explore(sampler, residual="1e-3")
+    assert Fraction(1, 2) in found.probability(True) and found.residual <= 1e-3
+
+
+def test_rounds_that_compare_different_numbers_are_not_joined():
+    def sampler(bits):
+        pair = uniform(bits), uniform(bits)
+        below = bits.until(lambda bits: uniform(bits) < pair[bits.take(1)])
+        return below and pair[0] < 0.5
+
+    assert explore(sampler).probability(True) == Interval("3/16")
+
+
+def test_a_run_of_descents_has_its_exact_odds():
+    def descents(bits):
+        count, lowest = 1, uniform(bits)
+        while (challenger := uniform(bits)) < lowest:
+            count, lowest = count + 1, challenger
+        return count
+
+    found = explore(descents)
+    assert found.primitives == ("less",) and found.residual < 1e-12
+    assert all(Fraction(n, math.factorial(n + 1)) in found.probability(n) for n in range(1, 12))
+
+
 def test_a_lazy_number_may_leave_its_round():
     def small(bits):
         return x if (x := uniform(bits)) < 0.75 else None
@@ -146,9 +177,61 @@ class _CountingObject:
         return self.rounds if bits.take(1) else None
 
 
+def _counting_method(bits):
+    count = itertools.count(1).__next__
+    return bits.until(lambda bits: [None, count()][bits.take(1)])
+
+
+def _counting_array(bits):
+    count = np.zeros(3, int)
+    return bits.until(lambda bits: [None, int(np.add(count, 1, count)[0])][bits.take(1)])
+
+
+def _counting_generator(bits):
+    count = (n for n in range(1, 1000))
+    return bits.until(lambda bits: [None, next(count)][bits.take(1)])
+
+
+def _counting_global(bits):
+    global _rounds
+    _rounds = 0
+    return bits.until(_global_round)
+
+
+def _global_round(bits):
+    global _rounds
+    _rounds += 1
+    return _rounds if bits.take(1) else None
+
+
+def _counting_class(bits):
+    class Counter:
+        rounds = 0
+
+        def __call__(self, bits):
+            type(self).rounds += 1
+            return self.rounds if bits.take(1) else None
+
+    return bits.until(Counter())
+
+
+def _counting_default(bits):
+    def attempt(bits, seen={}):  # noqa: B006
+        seen[len(seen)] = None
+        return len(seen) if bits.take(1) else None
+
+    return bits.until(attempt)
+
+
 @pytest.mark.parametrize(
     "sampler",
     [
+        _counting_method,
+        _counting_array,
+        _counting_generator,
+        _counting_global,
+        _counting_class,
+        _counting_default,
         _counting_closure,
         _counting_list,
         _counting_iterator,
@@ -247,6 +330,12 @@ def test_the_watchdog_works_in_any_thread():
         lambda bits: psrn.Uniform().sample() < 1e-9,
         lambda bits: bits.take(1) ^ os.urandom(1)[0],
         lambda bits: bits.below(2 + os.urandom(1)[0]) < 0,
+        lambda bits: np.random.default_rng().random() < 1e-9,
+        lambda bits: random.SystemRandom().random() < 1e-9,
+        lambda bits, own=random.Random(1): own.random() < 1e-9,  # noqa: B008
+        lambda bits, own=psrn.default_rng(1): own.random() < 1e-9,  # noqa: B008
+        lambda bits: bits.below(24) == 12 and random.SystemRandom().random() < 1e-9,
+        lambda bits: bits.chance("1e-9") and random.random() < 1e-9,
     ],
 )
 def test_randomness_from_elsewhere_voids_the_bounds(sampler):
