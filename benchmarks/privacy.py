@@ -10,8 +10,9 @@ from benchmarks.harness import figure, forget_tables, seconds
 from psrn import privacy
 
 COUNT = 10**6
-SINGLES = 1000
-TIMED = 10_000
+PEER_COUNT = 50_000  # OpenDP would take minutes over COUNT, at the same cost for each value
+SINGLES = 500
+TIMED = 5000
 
 MECHANISMS = {
     "Laplace": privacy.Laplace(epsilon=1, sensitivity=1),
@@ -37,8 +38,8 @@ def opendp(name, vector):
     return make(*space, scale=float(MECHANISMS[name].scale))
 
 
-def batches(name, peer_count=COUNT):
-    """Our time includes building the table. OpenDP takes about a minute, so it runs once."""
+def batches(name, peer_count=PEER_COUNT):
+    """Our time includes building the table."""
     rng = np.random.default_rng(0)
     values = (
         rng.integers(0, 1000, COUNT) if name.startswith("Discrete") else rng.random(COUNT) * 1000

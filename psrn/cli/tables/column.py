@@ -71,6 +71,8 @@ class Column:
     def _take(self, row: Row) -> Fraction | None:
         """A row's number, or None if it has none. Its cell is left empty."""
         column, expected = self._header.column, len(self._header.row.cells)
+        if column and len(row.cells) == 1 and not re.search(r"\d", row.cells[0]):
+            return None  # a footnote or a code fence: with no digit, it holds no slipped number
         if not self._width <= len(row.cells) <= expected and not row.blank:
             # Its cells may have slipped, and then the private one would be copied.
             advice = "check its separators and quotes"

@@ -8,6 +8,7 @@ _NAMES = {".": "point", ",": "comma"}
 _SPACES = " \u00a0\u2009\u202f\udca0'’\udc92"  # between groups of digits; two are undecoded bytes
 _MISSING = {"na", "n/a", "#n/a", "nan", "null", "none", "nil", "-", "–", "—", ".", "?", "\\n"}
 _FULL_WIDTH = {0xFF00 + n: 0x20 + n for n in range(1, 95)}  # NFKC would also turn 10² into 102
+_PERHAPS_NEGATIVE = re.compile(r"\D*\([^()]*\)|.*[-−]")  # they also mark estimates and ranges
 _MOST_DIGITS = 300
 
 
@@ -60,9 +61,11 @@ class NumberFormat:
             return "marks a missing value; leave it blank, or give its text as --missing"
         if text.startswith(("#", "=")):
             return "is a spreadsheet's error or formula, not a number"
-        if re.search(r"\d", text):
-            return "is not a plain number; remove any unit, currency sign, bracket or other text"
-        return "is not a number"
+        if not re.search(r"\d", text):
+            return "is not a number"
+        if _PERHAPS_NEGATIVE.fullmatch(text):
+            return "has brackets or a trailing minus; write a negative number with a leading minus"
+        return "is not a plain number; remove any unit, currency sign or other text"
 
     def write(self, value: float) -> str:
         """The shortest text that gives the value back, with no grouping."""

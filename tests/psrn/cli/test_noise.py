@@ -75,6 +75,7 @@ def test_the_flags_choose_the_mechanism(run, flags, mechanism, norm):
         ("id;pay;net, rounded\na;{};1,5\nb;{};2\n", ","),
         ("sep=:\nid:pay\na:{}\nb:{}\n", "."),
         ("pay\n{}\n\n{}\n", "."),
+        ("```csv\nid,pay\na,{}\nb,{}\n```\nSource: payroll\n", "."),
     ],
 )
 def test_all_but_the_column_is_copied(run, layout, mark):
@@ -139,6 +140,9 @@ def test_a_stated_decimal_mark(run):
         ("pay\n987,65", [], "--decimal comma"),
         ('id,pay\n"a\nb",1\nc,$987', [], "line 4: the cell in 'pay' is not a plain number"),
         ("id,pay\na,987²", [], "not a plain number"),
+        ("id,pay\na,(987)", [], "leading minus"),
+        ("id,pay\na,987-", [], "leading minus"),
+        ("id,pay\na 987", [], "line 2 has fewer cells"),
         ("id,pay\na,NaN", [], "--missing"),
         ("id,pay\na,#DIV/0!", [], "spreadsheet"),
         ("id,pay\na,inf", [], "not a number"),
