@@ -21,6 +21,13 @@ def test_zipfs_bound(s):
     assert all(1 / 2 < float(Real(law._height(j, 1 << j))) <= 1 for j in range(30))
 
 
+@pytest.mark.parametrize("s", ["1.001", pi / 3, 2, 90])
+def test_zetas_bound(s):
+    law = psrn.Zeta(s)
+    assert 31 / 32 < float(law._decay / (law.s - 1)) / mpmath.log(2) <= 1
+    assert all(law._height(j, 1 << j) <= 1 for j in range(30))
+
+
 def test_a_round_of_borels_rejection_is_proportional_to_the_masses():
     law = psrn.Borel(1)
     heights = [(k, law._height(k.bit_length() - 1, k)) for k in range(1, 40)]

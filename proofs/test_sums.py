@@ -10,7 +10,7 @@ from intervals.calculus import series
 from intervals.calculus.function import Function
 from intervals.calculus.sums import can_sum, sum_exp
 from intervals.reals import balls
-from intervals.reals.polygamma import lgamma_gap, power_sum
+from intervals.reals.polygamma import lgamma_gap, power_sum, stirling_rest
 
 
 @pytest.fixture(autouse=True)
@@ -73,7 +73,7 @@ def test_generating_functions():
 
 
 @pytest.mark.parametrize("s", [2, 3, 5, 8])
-@pytest.mark.parametrize("x", [33, 65, 97, 1000, 10**20])
+@pytest.mark.parametrize("x", [0, 15, 33, 97, 10**20])
 def test_the_expansion_of_hurwitz_zeta(s, x):
     reference = abs(mpmath.polygamma(s - 1, x + mpmath.mpf(1) / 3)) / mpmath.fac(s - 1)
     for digits in 8, 40:
@@ -89,6 +89,19 @@ def test_gaps_and_their_derivatives_are_bounded_closely_far_out(gap):
         bounds = function.bounds(Interval(far, 2 * far))
         assert all(value in bounds for value in values)
         assert bounds.width < 2 * abs(values[0] - values[1])
+        function = function.derivative()
+
+
+@pytest.mark.parametrize("x", [1, 7, 10**9])
+def test_stirlings_rest_and_its_derivatives(x):
+    def rest(x):
+        return mpmath.loggamma(x) - (x - 0.5) * mpmath.log(x) + x
+
+    function = Function.trace(stirling_rest)
+    for order in range(5):
+        ends = [fraction(mpmath.diff(rest, mpmath.mpf(end), order)) for end in (x, 2 * x)]
+        assert abs(function(Real(x)) / ends[0] - 1) < Fraction(1, 10**30)
+        assert sum(ends) / 2 in function.bounds(Interval(x, 2 * x))
         function = function.derivative()
 
 

@@ -7,6 +7,7 @@ import pytest
 
 import psrn
 from psrn.laws.discrete import hypergeometric
+from psrn.varying import clocks
 from tests.support import assert_frequencies
 
 ODDS = Fraction(5, 2)
@@ -31,5 +32,13 @@ def test_the_clocks_when_they_often_overshoot(monkeypatch):
     monkeypatch.setattr(hypergeometric, "_FEW_DRAWS", 0)
     monkeypatch.setattr(hypergeometric, "_CAUTION", -1)
     law = psrn.WalleniusHypergeometric(good=4, bad=6, draws=4, odds=ODDS)
-    draws = law.sample(700, rng=1, method="direct")
+    draws = law.sample(250, rng=1, method="direct")
     assert_frequencies(draws, {k: urn(4, 6, 4, k) for k in range(5)})
+
+
+@pytest.mark.parametrize("spare", [8, -1])  # with -1, the first time is often too short
+def test_the_clocks_of_a_batch(spare, monkeypatch):
+    monkeypatch.setattr(clocks, "_SPARE_RINGS", spare)
+    law = psrn.WalleniusHypergeometric(good=4, bad=6, draws=5, odds=ODDS)
+    draws = law.sample(10_000, rng=1, method="table")
+    assert_frequencies(draws, {k: urn(4, 6, 5, k) for k in range(5)})

@@ -118,7 +118,7 @@ class _Sum(Source):
         return (scout.polynomial[0] + scout.variation().size() + scout.error).exp() * count, False
 
     def _tail(self, first: int | None, last: int | None) -> Ball:
-        """Terms under M (k / start)**-4 add up to less than M (1 + |start|)."""
+        """Terms under M (k / start)**-2 add up to less than M (1 + |start|)."""
         start = last if first is None else first
         assert start is not None
         if (start < 0) != (first is None):

@@ -2,44 +2,59 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from bernoulli import Bits
-from intervals import Real, exp, expm1
+from intervals import Real
+from psrn.core.vector import total
+from psrn.laws.discrete.hypergeometric import ringing
 from psrn.varying.discrete import Counts
 from psrn.varying.trials import successes
 
 _SPARE_RINGS = 8
 
 
-def wallenius_rows(good: int, bad: int, draws: int, odds: Real, count: int, bits: Bits) -> Counts:
-    """`count` draws, for good + bad < 2**63. All rows watch their clocks for the same times."""
-    found = np.zeros(count, np.int64)
+def wallenius_rows(
+    colors: Sequence[int], draws: int, weights: Sequence[Real], count: int, bits: Bits
+) -> Counts:
+    """`count` rows of counts by colour, for under 2**63 balls. All watch for the same times."""
+    found = np.zeros((len(colors), count), np.int64)
+    alike: dict[object, list[int]] = {}  # colours of one weight share a call
+    for color, weight in enumerate(weights):
+        alike.setdefault(weight.rational or ("lazy", id(weight)), []).append(color)
 
     def unsettled(urns: Counts) -> Counts:
-        """An urn is a column: its row of the result, its good and bad balls, and its draws."""
-        rows, good, bad, draws = urns
-        done = (good == 0) | (bad == 0) | (draws == 0) | (draws == good + bad)
-        found[rows[done]] += np.minimum(draws, good)[done]
+        """An urn is a column: its row of the result, its draws, and its balls of each colour."""
+        rows, draws, balls = urns[0], urns[1], urns[2:]
+        size = balls.sum(axis=0)
+        done = (draws == 0) | (draws == size) | (balls.max(axis=0) == size)
+        found[:, rows[done]] += np.minimum(draws[done], balls[:, done])
         return urns[:, ~done]
 
-    def watch(urns: Counts, chances: list[Real]) -> tuple[Counts, Counts]:
+    def watch(urns: Counts, time: Real, bounded: bool) -> tuple[Counts, Counts]:
         """The urns in which too many clocks ring, cut to those; and what is left of the others."""
-        early = np.array([successes(urns[1 + kind], chances[kind], bits) for kind in (0, 1)])
+        rows, draws, balls = urns[0], urns[1], urns[2:]
+        early = np.empty_like(balls)
+        for group in alike.values():
+            chance = ringing(weights[group[0]] * time, bounded)
+            early[group] = successes(balls[group].ravel(), chance, bits).reshape(len(group), -1)
         rung = early.sum(axis=0)
-        over = rung > urns[3]
-        found[urns[0, ~over]] += early[0, ~over]
-        urns[1:3] = np.where(over, early, urns[1:3] - early)
-        urns[3] -= np.where(over, 0, rung)
+        over = rung > draws
+        found[:, rows[~over]] += early[:, ~over]
+        balls[:] = np.where(over, early, balls - early)
+        draws -= np.where(over, 0, rung)
         return unsettled(urns[:, over]), unsettled(urns[:, ~over])
 
-    waiting = unsettled(np.array([np.arange(count), *np.full((count, 3), [good, bad, draws]).T]))
+    start = np.array([draws, *colors], np.int64)[:, None].repeat(count, axis=1)
+    waiting = unsettled(np.vstack([np.arange(count), start]))
     while waiting.size:
-        _, good, bad, draws = waiting[:, waiting[3].argmax()].tolist()
-        time = (2 * draws + _SPARE_RINGS) / (good * odds + bad)  # most likely, too many will ring
-        bounded, waiting = watch(waiting, [-expm1(-rate * time) for rate in (odds, 1)])
-        while bounded.size:
+        _, most, *balls = waiting[:, waiting[1].argmax()].tolist()
+        # Most likely, too many will ring.
+        time = (2 * most + _SPARE_RINGS) / total(map(Real.__mul__, weights, balls))
+        cut, waiting = watch(waiting, time, False)
+        while cut.size:
             time /= 2
-            halves = watch(bounded, [1 / (1 + exp(-rate * time)) for rate in (odds, 1)])
-            bounded = np.concatenate(halves, axis=1)
-    return found
+            cut = np.concatenate(watch(cut, time, True), axis=1)
+    return found.T

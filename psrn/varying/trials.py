@@ -18,7 +18,7 @@ from psrn.sampling.indices import distinct
 from psrn.varying.discrete import Counts, Floats, binomials
 from psrn.varying.rejection import ROWS, fresh
 
-MOST_ROWS = 1 << 18
+_MOST_ROWS = 1 << 18
 FLOAT_BITS = 53
 _MANY_TRIALS = 1 << 44  # below this, the trials of all rows can be numbered in int64
 _WIDE_VARIANCE = 1 << 26
@@ -29,8 +29,10 @@ _STEP, _LEVEL = DiscreteLaplace(_STEPS), Exponential()
 
 
 def successes(n: Counts, p: Real, bits: Bits) -> Counts:
-    """A Binomial(n[i], p) draw for each of 1 to MOST_ROWS rows, for any real 0 <= p <= 1."""
-    if near(p, 2) > Fraction(1, 2):
+    """A Binomial(n[i], p) draw for each entry of a flat array, for any real 0 <= p <= 1."""
+    if len(n) > _MOST_ROWS:
+        return np.concatenate([successes(half, p, bits) for half in np.array_split(n, 2)])
+    if near(p, 3) > Fraction(5, 8):  # so that p and 1 - p cannot both seem the greater
         return n - successes(n, 1 - p, bits)
     draws, left, chance = np.zeros(len(n), np.int64), n.copy(), float(near(p, 128))
     wide = np.flatnonzero(n * (chance * (1 - chance)) >= _WIDE_VARIANCE)

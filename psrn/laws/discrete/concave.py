@@ -63,7 +63,7 @@ class Staircase:
         size = self.centre.bit_length()
         return nullcontext() if size < 2048 else budget(min(16 * size, 1 << 26))
 
-    def _height(self, k: int) -> Ratio:
+    def height(self, k: int) -> Ratio:
         """The mass at k over the greatest mass."""
         if self._clamp(k) != k:
             return 0, 1
@@ -77,7 +77,7 @@ class Staircase:
             points = self.centre + side * third, self.centre + side * 2 * third
             fall = sum(1 - quotient(*self._relative(x, x + side)) for x in points)
             return near(fall * third, 6) >= _ABOVE_LOG_TWO
-        top, bottom = self._height(k)
+        top, bottom = self.height(k)
         if isinstance(top, Real):
             return near(top / bottom, 5) <= Fraction(15, 32)
         return 2 * top <= bottom
@@ -89,7 +89,7 @@ class Staircase:
         right, offset = divmod(bits.below(2 * self.width), self.width)
         distance = step * self.width + offset
         k = self.centre + 1 + distance if right else self.centre - distance
-        top, bottom = self._height(k)
+        top, bottom = self.height(k)
         return k if bits.chance(top * (1 << step), bottom) else None
 
     def draw(self, bits: Bits) -> int:

@@ -21,16 +21,16 @@ from psrn.core.discrete import Discrete, Ends
 from psrn.core.parameters import nonnegative, probability
 from psrn.core.vector import Stored, batch_sizes
 from psrn.laws.discrete.binomial import Binomial, binomial
+from psrn.laws.discrete.flips import flips, threshold
 from psrn.laws.discrete.negative_binomial import negative_binomial
-from psrn.laws.discrete.numbers import Value, below, near, normal_guess, plain
+from psrn.laws.discrete.numbers import Value, near, normal_guess, plain
 from psrn.laws.discrete.poisson import Poisson, poisson
 from psrn.laws.discrete.renamed import Renamed
-from psrn.laws.weighted.batches import Batched, up_to
+from psrn.laws.weighted.batches import Batched
 
 _FEW_TRIALS = 32
 _FEW_FLIPS = 256
 _MOST_FLIPPED = 4096  # of the trials that have one probability
-_FLIP_BITS = 30
 _INVERTED_FROM = 50_000
 _NARROW = 2000  # the greatest value that a batch by inversion is likely to meet
 
@@ -129,27 +129,15 @@ class PoissonBinomial(_Generated):
 
     @cached_property
     def _thresholds(self) -> NDArray[np.int64]:
-        units = [int(below(p, _FLIP_BITS) * (1 << _FLIP_BITS)) for p in self._split[0]]
-        return np.array(units, np.int64)
+        return np.array([threshold(p) for p in self._split[0]], np.int64)
 
     def _batch(self, count: int, bits: Bits) -> Block:
         flipped, shared = self._split
-        totals = np.concatenate(
-            [self._flip(rows, bits) for rows in batch_sizes(count, len(flipped) or 1)]
-        )
-        return Stored(sum((law.sample(count, rng=bits) for law in shared), totals))
-
-    def _flip(self, rows: int, bits: Bits) -> NDArray[np.int64]:
-        """Compare uniform numbers with the probabilities. The first digits nearly always tell."""
-        flipped, unit = self._split[0], 1 << _FLIP_BITS
-        words = up_to(unit - 1, rows * len(flipped), bits).view(np.int64).reshape(rows, -1)
-        gaps = words - self._thresholds
-        heads = gaps < 0
-        for place in np.flatnonzero(gaps.view(np.uint64) < 2).tolist():
-            left = flipped[place % len(flipped)] * unit - int(words.flat[place])
-            heads.flat[place] = bits.chance(left)
-        counts: NDArray[np.int64] = heads.sum(axis=1, dtype=np.int64)
-        return counts
+        totals = [
+            flips(flipped, self._thresholds, rows, bits).sum(axis=1, dtype=np.int64)
+            for rows in batch_sizes(count, len(flipped) or 1)
+        ]
+        return Stored(sum((law.sample(count, rng=bits) for law in shared), np.concatenate(totals)))
 
     def _generating(self, z: Real) -> Real:
         return _product([(1 - p) + p * z for p in self.p])

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import itertools
 import math
+from collections.abc import Sequence
 from fractions import Fraction
+from operator import add, mul, sub
 
 from bernoulli import Bits
 from intervals import LimitError, Number, Real, exp, expm1, lgamma, sqrt
-from intervals.reals.real import ZERO
+from intervals.reals.real import ONE, ZERO
 from psrn.core.blocks import Block, Listed
 from psrn.core.discrete import Ends
 from psrn.core.parameters import integer, positive
@@ -17,7 +20,7 @@ from psrn.laws.discrete.numbers import Value, near, plain, quotient
 from psrn.laws.discrete.terms import Factor, Term, TermLaw, over_factorial, rising
 from psrn.laws.weighted.batches import Batched
 
-_FEW_DRAWS = 400
+_FEW_DRAWS, _FEW_LAZY_DRAWS = 200, 24
 _CAUTION = 3  # standard deviations
 _EXACT_DRAWS = 16
 _MOST_INVERTED = 500
@@ -88,43 +91,55 @@ class FisherHypergeometric(TermLaw):
         return Term(odds, _ways(good, bad, draws), lower, upper, peak, variance)
 
 
-def wallenius(bits: Bits, good: int, bad: int, draws: int, odds: Value) -> int:
-    """The good balls among the first `draws` whose exponential clocks ring.
+def wallenius(bits: Bits, colors: Sequence[int], draws: int, weights: Sequence[Value]) -> list[int]:
+    """The balls of each colour among the first `draws` whose exponential clocks ring.
 
-    A good ball's clock has rate `odds`, and a bad one's rate 1. See proofs/wallenius.md.
+    A clock's rate is the weight of its ball's colour. See proofs/wallenius.md.
     """
-    found, bounded = 0, False
+    left, found, bounded = list(colors), [0] * len(colors), False
+    exact = [w for w in weights if not isinstance(w, Real)]
+    few = _FEW_LAZY_DRAWS
+    if len(exact) == len(weights):
+        scale = math.lcm(*(w.denominator for w in exact))
+        weights, few = [int(w * scale) for w in exact], _FEW_DRAWS
     time: Value = 0
-    while draws > _FEW_DRAWS or (bounded and draws):
-        if not good or not bad or draws == good + bad:
-            return found + min(draws, good)
+    while draws > few or (bounded and draws):
+        if sum(left) in (draws, max(left)):  # all are taken, or only one colour is left
+            return [k + min(draws, balls) for k, balls in zip(found, left, strict=True)]
         if bounded:  # every ball that is left rings within `time`
             time = quotient(time, 2)
         else:  # most likely, a few too few will ring
-            time = quotient(draws - _CAUTION * math.isqrt(draws), good * odds + bad)
-        early_good, early_bad = (
-            binomial(bits, count, 1 / (1 + exp(-span)) if bounded else -expm1(-span))
-            for count, span in ((good, odds * time), (bad, time))
-        )
-        if early_good + early_bad > draws:
-            good, bad, bounded = early_good, early_bad, True
+            time = quotient(draws - _CAUTION * math.isqrt(draws), sum(map(mul, left, weights)))
+        early = [
+            balls and binomial(bits, balls, ringing(weight * time, bounded))
+            for balls, weight in zip(left, weights, strict=True)
+        ]
+        if sum(early) > draws:
+            left, bounded = early, True
         else:
-            found, good, bad = found + early_good, good - early_good, bad - early_bad
-            draws -= early_good + early_bad
-    top, bottom = (odds, 1) if isinstance(odds, Real) else odds.as_integer_ratio()
+            found, left = list(map(add, found, early)), list(map(sub, left, early))
+            draws -= sum(early)
     for _ in range(draws):
-        if good and (not bad or _takes(bits, top * good, bottom * bad)):
-            found, good = found + 1, good - 1
-        else:
-            bad -= 1
+        color = _next_color(bits, left, weights)
+        found[color] += 1
+        left[color] -= 1
     return found
 
 
-def _takes(bits: Bits, weight: Value, other: int) -> bool:
-    """True with probability weight / (weight + other)."""
-    if isinstance(weight, int):
-        return bits.chance(weight, weight + other)
-    return bits.chance(weight / (weight + other))
+def ringing(span: Value, bounded: bool) -> Real:
+    """The chance that a clock of rate 1 rings within a span; if `bounded`, given twice the span."""
+    return 1 / (1 + exp(-span)) if bounded else -expm1(-span)
+
+
+def _next_color(bits: Bits, left: Sequence[int], weights: Sequence[Value]) -> int:
+    masses = {color: balls * weights[color] for color, balls in enumerate(left) if balls}
+    totals = list(itertools.accumulate(masses.values()))
+    while True:
+        (color, mass), total = masses.popitem(), totals.pop()
+        if not masses or (
+            bits.chance(mass, total) if isinstance(total, int) else bits.chance(mass / total)
+        ):
+            return color
 
 
 class WalleniusHypergeometric(Batched):
@@ -133,7 +148,7 @@ class WalleniusHypergeometric(Batched):
     At each draw, a good ball is `odds` times as likely to be taken as a bad one.
     """
 
-    _table_from = 100
+    _table_from = 40
 
     def __init__(self, *, good: Number, bad: Number, draws: Number, odds: Number) -> None:
         self.good, self.bad, self.draws = _read_urn(good, bad, draws)
@@ -143,14 +158,15 @@ class WalleniusHypergeometric(Batched):
         return _range(self.good, self.bad, self.draws)
 
     def _draw(self, bits: Bits) -> int:
-        return wallenius(bits, self.good, self.bad, self.draws, plain(self.odds))
+        return wallenius(bits, (self.good, self.bad), self.draws, (plain(self.odds), 1))[0]
 
     def _batch(self, count: int, bits: Bits) -> Block:
         from psrn.varying.clocks import wallenius_rows  # it imports this package
 
         if self.good + self.bad >= 1 << 63:
             return Listed([self._draw(bits) for _ in range(count)])
-        return Stored(wallenius_rows(self.good, self.bad, self.draws, self.odds, count, bits))
+        colors, weights = (self.good, self.bad), (self.odds, ONE)
+        return Stored(wallenius_rows(colors, self.draws, weights, count, bits)[:, 0])
 
     def _inverts(self, count: int) -> bool:
         return self.draws <= _MOST_INVERTED and count >= 8 * self.draws**2

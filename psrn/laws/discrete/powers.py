@@ -14,7 +14,7 @@ from intervals.reals.real import ZERO
 from psrn.core.discrete import Discrete, Ends
 from psrn.core.parameters import integer, nonnegative, positive, probability, within
 from psrn.laws.discrete.geometric import geometric, planck
-from psrn.laws.discrete.numbers import block_bits, has_light_tail, near, none_of, plain
+from psrn.laws.discrete.numbers import below, block_bits, has_light_tail, near, none_of, plain
 from psrn.laws.discrete.poisson import poisson
 from psrn.laws.discrete.polya import beta_negative_binomial
 from psrn.laws.discrete.terms import rising
@@ -48,15 +48,18 @@ class Zeta(Discrete):
         return 1, None
 
     def _draw(self, bits: Bits) -> int:
-        return _by_octaves(
-            bits,
-            lambda bits: planck(bits, self._decay),
-            lambda j, k: exp(self.s * (j * _LOG_TWO - log(k))) if k & k - 1 else 1,
-        )
+        return _by_octaves(bits, lambda bits: planck(bits, self._decay), self._height)
 
     @cached_property
-    def _decay(self) -> Real:
-        return (self.s - 1) * _LOG_TWO
+    def _decay(self) -> Fraction:
+        """Just below (s - 1) log 2. Coins of a rational rate are much quicker."""
+        decay = (self.s - 1) * _LOG_TWO
+        size = block_bits(decay)
+        check_size(size, "a draw of this law")
+        return below(decay, size + 8)
+
+    def _height(self, j: int, k: int) -> Number:
+        return exp(j * (_LOG_TWO + self._decay) - self.s * log(k)) if j else 1
 
     @cached_property
     def _total(self) -> Real:

@@ -5,25 +5,29 @@ from __future__ import annotations
 import itertools
 import math
 from abc import abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
+from operator import mul
 
 import numpy as np
 
 from bernoulli import Bits
 from intervals import Number, Real, exp, lgamma, log
 from intervals.reals.real import ONE, ZERO
-from psrn.core.blocks import Block
+from psrn.core.blocks import BLOCK_SIZE, Block
 from psrn.core.parameters import integer, nonnegative, positive, real
-from psrn.core.vector import IntegerVector, Numbers, Stored, batch_sizes, total, vector
-from psrn.laws.discrete.binomial import binomial
-from psrn.laws.discrete.hypergeometric import hypergeometric
+from psrn.core.vector import IntegerVector, Numbers, Stored, batch_sizes, vector
+from psrn.laws.discrete.binomial import Binomial, binomial
+from psrn.laws.discrete.flips import flips, threshold
+from psrn.laws.discrete.hypergeometric import hypergeometric, wallenius
+from psrn.laws.discrete.numbers import Value, below, plain, quotient
 from psrn.laws.weighted import Categorical
-from psrn.varying.trials import MOST_ROWS, successes
+from psrn.varying.clocks import wallenius_rows
+from psrn.varying.trials import successes
 
 _EXACT_UP_TO = 1000
-_TALLY_FROM = 16
+_FEW_CELLS = 64
 _MOST_TALLIED = 1 << 20
 _RARE_CELL, _COMMON_CELL, _COLUMN = 3, 30, 200_000
 """In native choices, the costs of a count that is mostly 0, of another, and of a set-up."""
@@ -80,7 +84,7 @@ class Multinomial(_Counts):
         return tuple(counts)
 
     def _blocks(self, count: int, bits: Bits, method: str | None) -> Iterator[Block]:
-        if method is None and count >= _TALLY_FROM:
+        if method is None and count * self.dimension >= _FEW_CELLS:
             if self.n <= _MOST_TALLIED and self.n <= self._cost_by_columns(count):
                 return self._tallies(count, bits)
             if count >= _ROWS_PER_COLUMN and self.n < 1 << 63:
@@ -107,9 +111,9 @@ class Multinomial(_Counts):
 
     def _columns(self, count: int, bits: Bits) -> Iterator[Block]:
         """As the direct method, for all rows at once."""
-        for start in range(0, count, MOST_ROWS):
-            left = np.full(min(MOST_ROWS, count - start), self.n, np.int64)
-            counts = np.zeros((len(left), self.dimension), np.int64)
+        for rows in _runs(count, 8 * BLOCK_SIZE):
+            left = np.full(rows, self.n, np.int64)
+            counts = np.zeros((rows, self.dimension), np.int64)
             for column, share in enumerate(self._shares):
                 if self.weights[column]:
                     counts[:, column] = found = successes(left, share, bits)
@@ -138,6 +142,18 @@ class _Urn(_Counts):
     def _mass(self, counts: Sequence[int]) -> Real:
         raise self._missing("mass function")
 
+    def _blocks(self, count: int, bits: Bits, method: str | None) -> Iterator[Block]:
+        if method is None and count >= self._table_from and sum(self.colors) < 1 << 63:
+            return self._batches(count, bits)
+        return super()._blocks(count, bits, method)
+
+    @abstractmethod
+    def _batches(self, count: int, bits: Bits) -> Iterator[Block]: ...
+
+    def _by_clocks(self, weights: Sequence[Real], count: int, bits: Bits) -> Iterator[Block]:
+        for rows in _runs(count, BLOCK_SIZE):
+            yield Stored(wallenius_rows(self.colors, self.n, weights, rows, bits))
+
 
 class MultivariateHypergeometric(_Urn):
     """How many balls of each colour are among n drawn from an urn with colors[i] of colour i."""
@@ -149,6 +165,9 @@ class MultivariateHypergeometric(_Urn):
             counts.append(hypergeometric(bits, balls, others, left) if left else 0)
             left -= counts[-1]
         return tuple(counts)
+
+    def _batches(self, count: int, bits: Bits) -> Iterator[Block]:
+        return self._by_clocks([ONE] * self.dimension, count, bits)
 
     def _mass(self, counts: Sequence[int]) -> Real:
         ways = math.prod(map(_choose, self.colors, counts), start=ONE)
@@ -164,47 +183,84 @@ class _BiasedUrn(_Urn):
 class MultivariateWallenius(_BiasedUrn):
     """The counts by colour of n balls drawn in turn, with chances that follow their weights.
 
-    The urn has colors[i] balls of weight weights[i]. The cost of a draw grows with n.
+    The urn has colors[i] balls of weight weights[i]. The cost of a draw grows with log n.
     """
 
+    _table_from = 40
+
     def _draw(self, bits: Bits) -> tuple[int, ...]:
-        left = list(self.colors)
-        for _ in range(self.n):
-            masses = {i: left[i] * weight for i, weight in enumerate(self.weights) if left[i]}
-            color, mass = masses.popitem()
-            while masses and not bits.chance(mass / (mass + total(masses.values()))):
-                color, mass = masses.popitem()
-            left[color] -= 1
-        return tuple(balls - rest for balls, rest in zip(self.colors, left, strict=True))
+        return tuple(wallenius(bits, self.colors, self.n, [plain(w) for w in self.weights]))
+
+    def _batches(self, count: int, bits: Bits) -> Iterator[Block]:
+        return self._by_clocks(self.weights, count, bits)
 
 
 class MultivariateFisher(_BiasedUrn):
     """Counts x that sum to n, with mass in proportion to ∏ C(colors[i], x[i]) weights[i]**x[i].
 
-    The cost of a draw grows with the square root of n.
+    The cost of a draw grows with log n.
     """
 
-    def _chances(self, tilt: Real) -> list[Real]:
-        return [1 / (1 + exp(-tilt) / weight) for weight in self.weights]
+    def _chances(self, tilt: Fraction) -> list[Real]:
+        """Chances whose odds are the weights times about 2**tilt."""
+        scale = Real(2) ** math.floor(tilt) * (1 + tilt % 1)
+        return [1 / (1 + 1 / (scale * weight)) for weight in self.weights]
 
     @cached_property
-    def _tuned(self) -> list[Real]:
-        """Chances whose odds follow the weights, and that pick about n balls. Any tilt is exact."""
-        logs = [log(weight).approximate(1) for weight in self.weights]
-        reach = sum(self.colors).bit_length() + 3
-        low, high = -max(logs) - reach, -min(logs) + reach
-        while (high - low) * (self.n + 1) > Fraction(1, 4):
+    def _tuned(self) -> list[Binomial]:
+        """Independent counts that add up to about n. Any tilt is exact."""
+        logs = [round((log(weight) / log(2)).approximate(1)) for weight in self.weights]
+        reach = sum(self.colors).bit_length() + 5
+        low, high = Fraction(-max(logs) - reach), Fraction(-min(logs) + reach)
+        while (high - low) * (math.isqrt(self.n) + 1) > Fraction(1, 8):
             tilt = (low + high) / 2
-            mean = total(map(Real.__mul__, self._chances(Real(tilt)), self.colors))
-            low, high = (tilt, high) if mean.approximate("1/16") < self.n else (low, tilt)
-        return self._chances(Real(low))
+            mean = sum(map(mul, self._rough(self._chances(tilt)), self.colors))
+            low, high = (tilt, high) if mean < self.n else (low, tilt)
+        return list(map(Binomial, self.colors, self._chances(low)))
+
+    def _rough(self, chances: Iterable[Real]) -> list[Fraction]:
+        digits = sum(self.colors).bit_length() + 5
+        return [below(p, digits) for p in chances]
+
+    @cached_property
+    def _widest(self) -> int:
+        """The colour that makes up the rest of n. Any would be exact."""
+        chances = self._rough(law.p for law in self._tuned)
+        return max(
+            range(self.dimension), key=lambda i: self.colors[i] * chances[i] * (1 - chances[i])
+        )
+
+    def _height(self, rest: int) -> Value:
+        """The chance that the widest count is `rest`, over its greatest chance."""
+        return quotient(*self._tuned[self._widest]._term.staircase.height(rest))
 
     def _draw(self, bits: Bits) -> tuple[int, ...]:
         def attempt(bits: Bits) -> tuple[int, ...] | None:
-            counts = tuple(map(partial(binomial, bits), self.colors, self._tuned))
-            return counts if sum(counts) == self.n else None
+            counts = [0 if i == self._widest else x._draw(bits) for i, x in enumerate(self._tuned)]
+            counts[self._widest] = rest = self.n - sum(counts)
+            return tuple(counts) if bits.chance(self._height(rest)) else None
 
         return bits.until(attempt)
+
+    def _batches(self, count: int, bits: Bits) -> Iterator[Block]:
+        height = cache(self._height)
+        unit = cache(lambda rest: threshold(height(rest)))
+        while count:
+            counts = np.zeros((min(2 * count + 64, BLOCK_SIZE), self.dimension), np.int64)
+            for i, law in enumerate(self._tuned):
+                if i != self._widest:
+                    counts[:, i] = successes(np.full(len(counts), law.n, np.int64), law.p, bits)
+            counts[:, self._widest] = self.n - counts.sum(axis=1)
+            rests = counts[:, self._widest].tolist()
+            units = np.array(list(map(unit, rests)), np.int64)
+            kept = counts[flips(list(map(height, rests)), units, 1, bits)[0]][:count]
+            if len(kept):
+                count -= len(kept)
+                yield Stored(kept)
+
+
+def _runs(count: int, most: int) -> list[int]:
+    return [min(most, count - start) for start in range(0, count, most)]
 
 
 def _choose(n: int, k: int) -> Real:

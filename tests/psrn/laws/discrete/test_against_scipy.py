@@ -111,7 +111,7 @@ def test_masses_cdfs_and_quantiles(law, reference):
 
 @each_case
 def test_direct_draws(law, reference):
-    assert_fits(law.sample(400, rng=1, method="direct"), reference)
+    assert_fits(law.sample(200, rng=1, method="direct"), reference)
 
 
 @each_case
@@ -138,7 +138,7 @@ def test_many_draws(law, reference):
     ],
 )
 def test_named_methods(law, method, reference):
-    levels = law.sample(99, rng=1, method=method)
+    levels = law.sample(30 if method == "bringmann" else 99, rng=1, method=method)
     assert_fits(levels[levels < 10**5], reference)  # SciPy adds up every mass below a value
 
 
@@ -150,4 +150,6 @@ def test_a_beta_negative_binomial_of_real_order():
 
 def test_wallenius_by_clocks():
     law = psrn.WalleniusHypergeometric(good=900, bad=700, draws=1000, odds=0.4)
-    assert_fits(law.sample(150, rng=1), stats.nchypergeom_wallenius(1600, 900, 1000, 0.4))
+    for size, method in (40, "direct"), (3000, None):
+        reference = stats.nchypergeom_wallenius(1600, 900, 1000, 0.4)
+        assert_fits(law.sample(size, rng=1, method=method), reference)

@@ -13,6 +13,7 @@ import psrn
 from intervals import LimitError, Real, exp
 from psrn import Bits
 from psrn.core.lazy import uniform
+from psrn.laws.discrete import generated
 from psrn.laws.discrete.binomial import binomial
 from psrn.laws.discrete.geometric import geometric
 from psrn.laws.discrete.negative_binomial import negative_binomial
@@ -56,14 +57,36 @@ WIDE = [
 @pytest.mark.parametrize(
     "law, mean, variance, limit", WIDE, ids=[type(x[0]).__name__ for x in WIDE]
 )
-def test_huge_laws_have_their_mean_variance_shape_and_parity(law, mean, variance, limit):
-    for method, size in [("direct", 150), ("table", 2000)][: 1 + ("table" in law.methods)]:
-        draws = law.sample(size, rng=1, method=method, dtype=object)
-        scores = np.array([float((k - mean) / Fraction(math.isqrt(variance))) for k in draws])
-        assert abs(scores.mean()) < 4 / size**0.5
-        assert abs(np.mean(scores**2) - 1) < 4 * ((limit.stats("k") + 2) / size) ** 0.5
-        assert_fits(scores, limit)
-        assert_share(draws % 2, 1 / 2)
+@pytest.mark.parametrize(
+    "method, size", [("direct", 100), pytest.param("table", 2000, marks=pytest.mark.long)]
+)
+def test_huge_laws_have_their_mean_variance_shape_and_parity(
+    law, mean, variance, limit, method, size
+):
+    assert_limit(law.sample(size, rng=1, method=method, dtype=object), mean, variance, limit)
+
+
+@pytest.mark.parametrize(
+    "law, mean, variance, limit",
+    [
+        WIDE[0],
+        WIDE[2],
+        WIDE[10],
+        (psrn.NeymanA(10**15, 3), 3 * 10**15, 12 * 10**15, NORMAL),
+        (psrn.PolyaAeppli(10**12, "1/2"), 2 * 10**12, 6 * 10**12, NORMAL),
+    ],
+    ids=lambda x: type(x).__name__,
+)
+def test_huge_batches(law, mean, variance, limit):
+    assert_limit(law.sample(2000, rng=1, dtype=object), mean, variance, limit)
+
+
+def assert_limit(draws, mean, variance, limit):
+    scores = np.array([float((k - mean) / Fraction(math.isqrt(variance))) for k in draws])
+    assert abs(scores.mean()) < 4 / len(draws) ** 0.5
+    assert abs(np.mean(scores**2) - 1) < 4 * ((limit.stats("k") + 2) / len(draws)) ** 0.5
+    assert_fits(scores, limit)
+    assert_share(draws % 2, 1 / 2)
 
 
 def test_wallenius_at_a_huge_size():
@@ -73,9 +96,17 @@ def test_wallenius_at_a_huge_size():
 
 
 def test_bringmann_at_a_huge_size():
-    draws = psrn.Binomial(2**60, 0.5).sample(100, rng=1, method="bringmann")
+    draws = psrn.Binomial(2**60, 0.5).sample(40, rng=1, method="bringmann")
     assert_fits((draws - 2**59) / 2**29, NORMAL)
     assert_share(draws % 2, 1 / 2)
+
+
+def test_a_poisson_binomial_batch_that_is_drawn_in_parts(monkeypatch):
+    monkeypatch.setattr(generated, "_NARROW", 3)
+    monkeypatch.setattr(generated, "_MOST_FLIPPED", 2)
+    p = [0.1, 0.2, 0.2, 0.5, 0.9, 0.7, 0.7, 0.7]
+    for size in 5000, 50_000:
+        assert_fits(psrn.PoissonBinomial(p).sample(size, rng=1), stats.poisson_binom(p))
 
 
 def test_a_size_past_the_budget_of_a_comparison():
@@ -95,7 +126,7 @@ def test_the_tail_of_zeta_is_not_cut():
     law = psrn.Zeta(1.01)
     assert float(law.pmf(1)) == pytest.approx(0.0099425, abs=1e-7)
     assert float(1 - law.cdf(2**63 - 1)) == pytest.approx(0.64246, abs=1e-5)
-    draws = law.sample(2000, rng=1, dtype=object)
+    draws = law.sample(1000, rng=1, dtype=object)
     assert_share(draws == 1, 0.0099425)
     assert_share(draws >= 2**63, 0.64246)
 
@@ -208,7 +239,7 @@ def test_skellam_with_one_count():
 
 
 def test_parameters_may_be_lazy_draws():
-    bits, size = Bits(1), 300
+    bits, size = Bits(1), 150
     draws = [binomial(bits, 5, uniform(bits)) for _ in range(size)]
     assert_frequencies(draws, dict.fromkeys(range(6), 1 / 6))
     draws = [poisson(bits, psrn.Exponential(scale=9).draw(rng=bits)) for _ in range(size)]

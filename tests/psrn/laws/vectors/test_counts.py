@@ -12,11 +12,16 @@ from scipy import stats
 import psrn
 from intervals import pi
 from psrn import Multinomial, MultivariateHypergeometric, verify
+from psrn.laws.vectors import counts
 from tests.support import assert_fits, assert_frequencies
 
 
 def splits(n, parts):
     return [x for x in itertools.product(range(n + 1), repeat=parts) if sum(x) == n]
+
+
+def assert_batch(law, masses):
+    assert_frequencies(map(tuple, law.sample(20_000, rng=1).tolist()), +Counter(masses))
 
 
 @pytest.mark.parametrize(
@@ -37,11 +42,29 @@ def test_the_masses_and_the_computed_law(law, reference):
     assert verify.check(law, residual="1e-7").distance.upper < 1e-6
 
 
-def test_a_batch_of_multinomials():
+@pytest.mark.parametrize("most_tallied", [0, 100])
+def test_a_batch_of_multinomials(most_tallied, monkeypatch):
+    monkeypatch.setattr(counts, "_MOST_TALLIED", most_tallied)
     reference = stats.multinomial(4, [1 / 6, 0, 1 / 3, 1 / 2])
     masses = {x: reference.pmf(x) for x in splits(4, 4) if not x[1]}
-    x = Multinomial(4, [1, 0, 2, 3]).sample(40_000, rng=1)
-    assert_frequencies(map(tuple, x.tolist()), masses)
+    assert_batch(Multinomial(4, [1, 0, 2, 3]), masses)
+
+
+def test_a_batch_from_an_urn():
+    reference = stats.multivariate_hypergeom([3, 0, 2, 4], 4)
+    masses = {x: mass for x in splits(4, 4) if (mass := reference.pmf(x))}
+    assert_batch(MultivariateHypergeometric([3, 0, 2, 4], 4), masses)
+
+
+@pytest.mark.parametrize("size, balls", [(20, 10**30), (300, 10**9)])
+@pytest.mark.parametrize("kind", [psrn.MultivariateFisher, psrn.MultivariateWallenius])
+def test_large_urns(kind, size, balls):
+    # Two colours of one weight split their total as in a plain urn. The third is always taken.
+    x = kind([balls, 3 * balls, 7], 2 * balls + 7, [pi, pi, "1e60"]).sample(
+        size, dtype=object, rng=1
+    )
+    assert set(x[:, 2]) == {7} and set(x.sum(axis=1)) == {2 * balls + 7}
+    assert_fits((x[:, 0] - balls // 2) / math.sqrt(3 * balls / 16), stats.norm)
 
 
 def test_rounded_weights():
@@ -62,9 +85,14 @@ def test_huge_counts_need_python_integers():
 def test_degenerate_counts():
     assert Multinomial(0, [1, 2]).sample(20, rng=1).tolist() == [[0, 0]] * 20
     assert Multinomial(5, [3]).draw(rng=1) == [5]
-    assert MultivariateHypergeometric([2, 3], 5).draw(rng=1) == [2, 3]
-    assert psrn.MultivariateFisher([2, 3], 5, [1, "1e-40"]).draw(rng=1) == [2, 3]
-    assert psrn.MultivariateFisher([2, 3], 0, [1, 5]).draw(rng=1) == [0, 0]
+    for law, value in [
+        (MultivariateHypergeometric([2, 3], 5), [2, 3]),
+        (psrn.MultivariateFisher([2, 3], 5, [1, "1e-40"]), [2, 3]),
+        (psrn.MultivariateFisher([2, 3], 0, [1, 5]), [0, 0]),
+        (psrn.MultivariateFisher([0], 0, [1]), [0]),
+        (psrn.MultivariateWallenius([0, 300], 250, [pi, 1]), [0, 250]),
+    ]:
+        assert [law.draw(rng=1)] * 100 == law.sample(100, rng=1).tolist() == [value] * 100
 
 
 def test_wallenius():
@@ -78,6 +106,7 @@ def test_wallenius():
         masses[tuple(map(order.count, range(3)))] += mass
     law = psrn.MultivariateWallenius(colors, 3, weights)
     assert verify.check(masses, lambda bits: tuple(law.draw(rng=bits))).distance.upper < 1e-9
+    assert_batch(law, masses)
 
 
 def test_fisher():
@@ -90,6 +119,7 @@ def test_fisher():
     law = psrn.MultivariateFisher(colors, 3, weights)
     report = verify.check(masses, lambda bits: tuple(law.draw(rng=bits)), residual="1e-7")
     assert report.distance.upper < 1e-6
+    assert_batch(law, masses)
 
 
 @pytest.mark.parametrize(
