@@ -49,3 +49,24 @@ def test_the_slow_path_keeps_the_leading_digits(shape, monkeypatch):
     for rejection in gammas._small, gammas._large:
         monkeypatch.setattr(rejection, "_leading", (1, 1))
     assert_fits(psrn.Gamma(shape).sample(1000, rng=1, method="direct"), stats.gamma(shape))
+
+
+def test_the_exponent_of_marsaglia_and_tsang():
+    t = sympy.symbols("t")
+    h = 9 * t**2 / 2 + 1 + 3 * sympy.log(1 + t) - (1 + t) ** 3  # over d
+    assert h.subs(t, 0) == 0 and sympy.simplify(h.diff(t) + 3 * t**3 / (1 + t)) == 0
+
+
+@pytest.mark.parametrize("d", [1, 50])
+def test_the_squeeze_keeps_only_what_the_full_test_keeps(d):
+    for t in -0.9, -0.34, -0.33, -0.1, 0.2, 0.33, 2:
+        z = t * mpmath.sqrt(9 * d)
+        edge = 3 * d * mpmath.quad(lambda s: s**3 / (1 + s), [0, t])
+        for factor in 0.999, 1.001:
+            _, margin = gammas._Deviation(Real(d))._attempt(Real(d), Real(z), Real(edge * factor))
+            assert (margin > 0) == (factor > 1)
+
+
+def test_batches_by_rejection_fit(monkeypatch):
+    monkeypatch.setattr(psrn.Gamma, "_tabulable", False)
+    assert_fits(psrn.Gamma(1.5).sample(20_000, rng=1), stats.gamma(1.5))

@@ -29,7 +29,7 @@ def test_the_visits_have_the_law_of_the_chain():
 
     def visits(bits):
         counts = law._visits(bits)
-        return tuple(counts[state] for state in range(3))
+        return tuple(counts.get(state, 0) for state in range(3))
 
     found = verify.explore(visits, residual="1/10", seconds=60)
     assert found.residual <= Fraction(1, 10)

@@ -9,14 +9,17 @@ from __future__ import annotations
 import bisect
 import functools
 from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from intervals import Real
 from intervals.calculus.function import Program
 from intervals.reals.refinement import Kind
 from psrn.core.blocks import Balls, Block
 from psrn.core.compiling import Compiled, is_native
+from psrn.core.extended import Extended, Parts, nearest
 
 
 class Recipe:
@@ -28,11 +31,19 @@ class Recipe:
         self.outputs = [Real(output) for output in function(self.unknowns)]
         self._program = Program(self.outputs, self.unknowns)
         self.is_native = is_native(self._program)
+        self._extended: dict[tuple[bool, ...], Extended] = {}
 
     @functools.cached_property
     def balls(self) -> Compiled:
         """The function on balls: from those of the arguments to those of the outputs."""
         return Compiled(self._program, len(self.unknowns))
+
+    def parts(self, arguments: Sequence[Parts]) -> Parts:
+        """As `balls`, with no limit on the size of a value, and row after row."""
+        split = tuple(exponents is not None for _, exponents in arguments)
+        if split not in self._extended:
+            self._extended[split] = Extended(self._program, split)
+        return self._extended[split](arguments)
 
 
 class Combined(Block):
@@ -62,6 +73,36 @@ class Combined(Block):
         if len(arguments) < len(self._arguments):
             return None
         return self._recipe.balls(arguments).transpose(1, 2, 0).copy().reshape(3, -1)
+
+    def floats(self, out: NDArray[Any], down: bool) -> Sequence[int]:
+        left = super().floats(out, down)
+        if down or len(left) < 32 + len(self) // 128:  # a second pass would cost more than Python
+            return left
+        factors, exponents = _parts(self) or (None, None)
+        if factors is None or exponents is None:
+            return left
+        places = np.array(left)
+        out[places] = values = nearest(factors[:, places], exponents[:, places], out.dtype)
+        undecided = np.isnan(values)
+        undecided[np.flatnonzero(np.isinf(values))[:1]] = True  # so that `Real` gives its warning
+        return list(map(int, places[undecided]))
+
+
+def _parts(block: Block) -> Parts | None:
+    """Native bounds on the draws, which hold however small or large those are."""
+    if isinstance(block, Combined) and block._recipe.is_native:
+        found = [parts for x in block._arguments if (parts := _parts(x))]
+        return block._recipe.parts(found) if len(found) == len(block._arguments) else None
+    if isinstance(block, _Run) and any(isinstance(x, Combined) for x, _, _ in block.parts):
+        factors, exponents = [], []
+        for inner, _, part in block.parts:
+            if not (parts := _parts(inner)):
+                return None
+            factors.append(parts[0][:, part])
+            exponents.append(np.zeros_like(factors[-1]) if parts[1] is None else parts[1][:, part])
+        return np.concatenate(factors, axis=1), np.concatenate(exponents, axis=1)
+    balls = block.balls()
+    return None if balls is None else (balls, None)
 
 
 class Supply:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 
 from bernoulli import Bits
-from intervals import Number, Real, atan, bessel_i, cos, exp, log, pi, sqrt, tan
+from intervals import Number, Real, atan, bessel_i, exp, log, pi, sin, sqrt, tan
 from intervals.reals.real import ONE
 from psrn.core.law import Support
 from psrn.core.parameters import nonnegative, real
@@ -52,4 +52,5 @@ class VonMises(Named):
         return von_mises(bits, self.kappa)
 
     def _log_pdf(self, z: Real) -> Real:
-        return self.kappa * cos(z) - log(2 * pi * bessel_i(0, self.kappa))
+        peak = self.kappa - log(2 * pi * bessel_i(0, self.kappa))
+        return peak - 2 * self.kappa * sin(z / 2) ** 2  # kappa cos(z) would cancel

@@ -5,9 +5,11 @@ The arguments are in proofs/gamma.md.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
+
+import numpy as np
 
 from bernoulli import Bits
 from intervals import (
@@ -21,20 +23,22 @@ from intervals import (
     lgamma,
     log,
     log1p,
+    minimum,
     sqrt,
     where,
 )
-from intervals.calculus.function import Function
+from psrn.core.blocks import Block
 from psrn.core.continuous import Continuous
 from psrn.core.parameters import nonnegative, positive, real, scale_or_rate
 from psrn.laws.continuous.algebra import HALF, log_power, signed, surely_at_least
 from psrn.laws.continuous.basic import Exponential, Normal, Uniform, exponential, normal
 from psrn.laws.continuous.recipes import Composed, Mapped, Named, Positive, Restated, Symmetric
 from psrn.laws.continuous.rejection import Rejection
-from psrn.table.sampler import Target
 
 Sampler = Callable[[Bits], Real]
 
+_THIRD = Fraction(1, 3)
+_PROPOSAL = Normal(), Exponential()
 _NEARLY_ONE = Fraction(1020, 1021)  # no shape is likely to equal it, and so defy comparison
 
 
@@ -100,15 +104,14 @@ class Gamma(Positive):
         return self._sampler(bits)
 
     def _parts(self) -> Sequence[Continuous]:
-        if self._tabulable:
-            return ()
-        if surely_at_least(self.shape, 0):
-            return (_Deviation(self.shape),)
-        return Gamma(self.shape + 1), Exponential()
+        if not surely_at_least(self.shape, -2):
+            return Gamma(self.shape + 1), Exponential()
+        return () if self._tabulable else (_Deviation(self.shape - _THIRD),)
 
     def _combine(self, draws: Sequence[Real]) -> Real:
         if len(draws) == 1:
-            return self.shape * (1 + expm1(draws[0] / sqrt(self.shape)))
+            d = self.shape - _THIRD
+            return d * (1 + draws[0] / sqrt(9 * d)) ** 3
         return draws[0] * exp(-draws[1] / self.shape)
 
     def _log_pdf(self, z: Real) -> Real:
@@ -122,21 +125,30 @@ class Gamma(Positive):
 
 
 class _Deviation(Named):
-    """The law of sqrt(shape) log(G / shape), which is nearly normal for a huge shape."""
+    """The nearly normal Z for which d (1 + Z / sqrt(9 d))**3 is a gamma draw of shape d + 1/3.
 
-    def __init__(self, shape: Real) -> None:
-        self.shape = shape
+    Marsaglia and Tsang's rejection. For a huge d, a squeeze spares it a test that would cancel.
+    """
+
+    _has_formula = True
+
+    def __init__(self, d: Real) -> None:
+        self.d = d
 
     def _draw(self, bits: Bits) -> Real:
-        return sqrt(self.shape) * log(gamma(bits, self.shape) / self.shape)
+        return sqrt(9 * self.d) * ((gamma(bits, self.d + _THIRD) / self.d) ** _THIRD - 1)
 
-    @cached_property
-    def _target(self) -> Target:
-        return Target(Function.trace(self._weight), (None, None))
+    def _attempt(self, least: Real, z: Real, level: Real) -> tuple[Real, Real]:
+        """The candidate and its margin, for any `least` between 0 and d."""
+        root = 1 + z / sqrt(9 * self.d)
+        margin = where(root, level + z**2 / 2 + self.d * (1 + 3 * log(root) - root**3), -1)
+        return z, where(minimum(least - z**2, 72 * least * level - z**4), 1, margin)
 
-    def _weight(self, z: Real) -> Real:
-        v = z / sqrt(self.shape)
-        return exp(self.shape * (v - expm1(v)))
+    def _standard_blocks(self, count: int, bits: Bits, method: str | None) -> Iterator[Block]:
+        from psrn.varying import rejection  # it imports this package
+
+        least = np.broadcast_to(2.0**64 if surely_at_least(self.d, 64) else 0.5, count)
+        return rejection.Rejection(self._attempt, 1, _PROPOSAL).blocks([least], bits)
 
 
 class ChiSquared(Restated):

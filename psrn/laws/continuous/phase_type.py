@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
-from functools import cached_property
-from typing import NamedTuple
+from functools import cached_property, partial
+from operator import mul
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
 
 from bernoulli import Bits
 from intervals import Number, Real, exact
 from intervals.numbers.text import brief
 from intervals.reals.real import ZERO
+from psrn.core.blocks import Affine, Block, Listed, Operand
 from psrn.core.parameters import nonnegative
-from psrn.core.vector import matrix, vector
+from psrn.core.recipe import Combined, Recipe, Supply
+from psrn.core.vector import matrix, total, vector
 from psrn.laws.continuous.basic import exponential
 from psrn.laws.continuous.gammas import gamma
 from psrn.laws.continuous.recipes import Positive
@@ -21,7 +27,14 @@ from psrn.laws.discrete.binomial import binomial
 from psrn.laws.discrete.negative_binomial import negative_binomial
 
 _START, _END = -1, -2
+_ROWS = 1 << 14
+_MOST_NATIVE = 1 << 40  # so that the sums of counts stay far within int64
+_NONE = Operand(ZERO)
+
 Jump = tuple[int, int]
+Counts = NDArray[Any]
+Count = TypeVar("Count", int, Counts)
+Step = Callable[[Count, Fraction], Count]
 
 
 class _Removal(NamedTuple):
@@ -84,34 +97,75 @@ class PhaseType(Positive):
             removals.append(_Removal(k, leave, shares))
         return removals
 
-    def _visits(self, bits: Bits) -> dict[int, int]:
-        """How often one run of the chain enters each state."""
-        jumps = Counter({(_START, _END): 1})
+    def _count(self, one: Count, passed: Step[Count], repeats: Step[Count]) -> dict[int, Count]:
+        """How often the chain enters each state, in one run or in each of an array of runs.
+
+        `passed(n, p)` is a binomial count, and `repeats(n, p)` a negative binomial one.
+        """
+        jumps: dict[Jump, Count] = defaultdict(lambda: 0 * one, {(_START, _END): one})
         for k, leave, shares in reversed(self._removals):
-            entries = 0
+            entries = 0 * one
             for (i, j), count in list(jumps.items()):
-                if (i, j) in shares and (through := binomial(bits, count, shares[i, j])):
-                    jumps[i, j] -= through
-                    jumps[i, k] += through
-                    jumps[k, j] += through
-                    entries += through
-            jumps[k, k] = negative_binomial(bits, entries, leave)
-            jumps = +jumps
-        visits: dict[int, int] = defaultdict(int)
+                if (i, j) in shares and _some(count):
+                    through = passed(count, shares[i, j])
+                    jumps[i, j] = count - through
+                    jumps[i, k], jumps[k, j] = jumps[i, k] + through, jumps[k, j] + through
+                    entries = entries + through
+            if leave < 1 and _some(entries):
+                jumps[k, k] = repeats(entries, leave)
+        visits: dict[int, Count] = {}
         for (_, j), count in jumps.items():
-            visits[j] += count
-        del visits[_END]
+            if j != _END and _some(count):
+                visits[j] = visits.get(j, 0) + count
         return visits
+
+    def _visits(self, bits: Bits) -> dict[int, int]:
+        return self._count(1, partial(binomial, bits), partial(negative_binomial, bits))
 
     def _stays(self, bits: Bits) -> dict[int, Real]:
         """How long one run of the chain spends in each state that it enters."""
-        return {
-            i: (exponential(bits) if n == 1 else gamma(bits, Real(n))) / -self.subgenerator[i][i]
-            for i, n in self._visits(bits).items()
-        }
+        return {i: self._stay(bits, i, n) for i, n in self._visits(bits).items()}
+
+    def _stay(self, bits: Bits, state: int, visits: int) -> Real:
+        time = exponential(bits) if visits == 1 else gamma(bits, Real(visits))
+        return time / -self.subgenerator[state][state]
 
     def _draw(self, bits: Bits) -> Real:
         return sum(self._stays(bits).values(), ZERO)
+
+    def _standard_blocks(self, count: int, bits: Bits, method: str | None) -> Iterator[Block]:
+        if method is not None or count < self._table_from:
+            return super()._standard_blocks(count, bits, method)
+        return (self._batch(min(_ROWS, count - done), bits) for done in range(0, count, _ROWS))
+
+    def _batch(self, count: int, bits: Bits) -> Block:
+        from psrn.varying import gammas, sums, trials  # they import this package
+
+        def passed(n: Counts, p: Fraction) -> Counts:
+            if n.dtype == object or n.max() >= _MOST_NATIVE:
+                return np.array([binomial(bits, int(k), p) for k in n], object)
+            return n if p == 1 else trials.successes(n, Real(p), bits)
+
+        def repeats(n: Counts, p: Fraction) -> Counts:
+            found = sums.failures(n, Real(1 - p), bits)
+            return found.astype(np.int64 if found.max() < _MOST_NATIVE else object)
+
+        visits = self._count(np.ones(count, np.int64), passed, repeats)
+        if any(n.dtype == object for n in visits.values()):
+            rows = (zip(visits, row, strict=True) for row in zip(*visits.values(), strict=True))
+            stays = ([self._stay(bits, i, int(n)) for i, n in row if n] for row in rows)
+            return Listed([sum(times, ZERO) for times in stays])
+        # A state that a run never entered still gets a draw, which is multiplied by 0.
+        times = [
+            Affine(Supply(gammas(np.maximum(n, 1), bits)).take(count), _NONE, Operand(n > 0))
+            for n in visits.values()
+        ]
+        means = [-1 / self.subgenerator[i][i] for i in visits]
+        return Combined(Recipe(lambda x: [total(map(mul, x, means))], len(means)), times)
+
+
+def _some(count: int | Counts) -> bool:
+    return bool(count if isinstance(count, int) else count.any())
 
 
 def _rational(value: Number, name: str) -> Real:

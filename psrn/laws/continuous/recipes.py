@@ -21,19 +21,21 @@ from psrn.core.lazy import uniform
 from psrn.core.parameters import positive, real
 from psrn.core.vector import Composite
 from psrn.laws.continuous.algebra import HALF, log_size, surely_at_least
-from psrn.laws.continuous.basic import Uniform
+from psrn.laws.continuous.basic import Exponential, Normal, Uniform
 from psrn.table.partition import NoTableError
 from psrn.table.sampler import Target, table_for
 
 _LEAST_OCTAVE, _GREATEST_OCTAVE = -3, 80
+_OWN_TABLE_FROM = 1 << 16  # below this, a table of its own would take a law longer to build
+_BASIC = Uniform, Exponential, Normal
 _HAIR = Fraction(1, 1 << 4096)
 
 
 class Named(Continuous):
     """A law with an optional `loc` and `scale`.
 
-    A batch comes from the table of its density while its shapes are moderate. Otherwise it is a
-    formula, if the law declares one, in draws from the tables of other laws.
+    A large batch comes from the table of its density while its shapes are moderate. Any other is
+    a formula, if the law declares one, in draws from the tables of other laws.
     """
 
     def _placement(self) -> tuple[Real, Real]:
@@ -82,6 +84,17 @@ class Named(Continuous):
             for law in parts
         )
 
+    @cached_property
+    def _formula_is_cheap(self) -> bool:
+        """Whether the kernel runs the formula, and it needs one costly table at most."""
+        costly = [x for x in set(self._vector._components) if not isinstance(x, _BASIC)]
+        return len(costly) <= 1 and self._has_formula and self._vector._recipe.is_native
+
+    @cached_property
+    def _width(self) -> int:
+        """How many draws one value needs, if that is so many as to be a batch in itself."""
+        return 1 if self._tabulable else len(self._vector._components)
+
     def _table_serves(self, count: int) -> bool:
         """Whether the law has a table of its own, whose draws the kernel can nearly all round."""
         if self._target is None:
@@ -100,8 +113,12 @@ class Named(Continuous):
         return (*super().methods, *["table"] * (self._target is None and self._has_formula))
 
     def _standard_blocks(self, count: int, bits: Bits, method: str | None) -> Iterator[Block]:
-        wanted = method == "table" or (method is None and count >= self._table_from)
-        if wanted and not self._table_serves(count) and self._has_formula:
+        if method is None and count * max(self._width // 4, 1) >= self._table_from:
+            by_formula = count < _OWN_TABLE_FROM and self._formula_is_cheap
+            by_formula = by_formula or (self._has_formula and not self._table_serves(count))
+        else:
+            by_formula = method == "table" and self._has_formula and not self._table_serves(count)
+        if by_formula:
             return self._vector._batches(count, bits, method)
         return super()._standard_blocks(count, bits, method)
 
