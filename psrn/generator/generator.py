@@ -17,7 +17,7 @@ from psrn.core.parameters import integer
 from psrn.generator import arranging, vectors
 from psrn.generator.arguments import Accuracy, Array, Typed
 from psrn.generator.dispenser import Dispenser
-from psrn.generator.integers import integers
+from psrn.generator.integers import DEFAULT_TYPE, integers
 from psrn.generator.scalars import ScalarLaws
 
 
@@ -78,13 +78,13 @@ class Generator(ScalarLaws):
         low: Any,
         high: Any = None,
         size: Size = None,
-        dtype: Any = np.int64,
+        dtype: Any = DEFAULT_TYPE,
         endpoint: bool = False,
     ) -> Any:
         """The uniform law on the integers in [low, high), or [low, high] with `endpoint`.
 
-        Without `high` it is on [0, low). A single draw may have any size, and so may an array of
-        `dtype=object`.
+        Without `high` it is on [0, low). With `dtype=object`, or for a single draw with no
+        `dtype`, the bounds may have any size.
         """
         return integers(self._source.bits, low, high, size, dtype, endpoint)
 

@@ -15,6 +15,9 @@ from psrn.core.output import Size, allocate, read_shape
 from psrn.generator.arguments import Array, each, flattened, read_array, result_shape
 from psrn.laws.weighted.batches import up_to
 
+DEFAULT_TYPE = np.dtype(np.int64, copy=True)
+"""Equal to NumPy's default, but told apart from an int64 that the caller asks for."""
+
 _WORD = 1 << 64
 
 
@@ -34,7 +37,7 @@ def integers(bits: Bits, low: Any, high: Any, size: Size, dtype: Any, endpoint: 
         raise ValueError(f"there is no integer to draw, since {rule[not np.any(low)]}")
     least, most = (low, high) if scalars else (int(np.min(low)), int(np.max(high)))
     fits = limits is None or (limits[0] <= least and most - excluded <= limits[1])
-    if scalars and size is None and (fits or dtype is np.int64):
+    if scalars and size is None and (fits or dtype is DEFAULT_TYPE):
         draw = low + bits.below(high - excluded - low + 1)
         return draw if not fits or limits is None or dtype is int else _scalar(draw, dtype, native)
     if not fits:

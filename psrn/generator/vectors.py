@@ -68,7 +68,13 @@ def _sample(
 
 
 def dirichlet(source: Dispenser, alpha: Any, size: Size, accuracy: Any) -> Array:
-    return _sample(source, "dirichlet", _DIRICHLET, [_row(alpha, "alpha")], size, accuracy)
+    row = _row(alpha, "alpha")
+    if row and not any(row):  # no law, but NumPy's rule that an alpha of 0 gives 0
+        output = rounding(_DIRICHLET, accuracy)
+        zeros = allocate((*read_shape(size), len(row)), output.dtype)
+        zeros[...] = output.one(0)
+        return zeros
+    return _sample(source, "dirichlet", _DIRICHLET, [row], size, accuracy)
 
 
 def normal(
