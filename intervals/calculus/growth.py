@@ -22,6 +22,7 @@ from intervals.reals.real import Real, Source
 _LEAST_REACH = 4
 _ZERO, _ONE, _HALF = Fraction(0), Fraction(1), Fraction(1, 2)
 _LIMIT_DIGITS = 256
+_MOST_CANCELLED = 4096
 
 
 def tail_bound(function: Function, start: Fraction) -> tuple[Fraction, Dyadic] | None:
@@ -46,7 +47,7 @@ def power_bounds(
     least, limit = (Fraction(-4), -_ONE) if pole is None else (_ZERO, _ONE)
     if reach < _LEAST_REACH:
         return None
-    with balls.Precision(span.precision_for(reach) + digits):
+    with balls.Precision(span.precision_for(reach) + digits + _longest_constant(function)):
         algebra = Algebra(reach)
         for expansion in _expansions(function, algebra, pole, 1 if end > (pole or 0) else -1):
             power, logs = max(expansion, default=(least, _ZERO))
@@ -59,6 +60,12 @@ def power_bounds(
             if heights.upper.is_finite():
                 return power, heights
     return None
+
+
+def _longest_constant(function: Function) -> int:
+    """The bits in the square of the greatest rational. So many may cancel in an exponent."""
+    sizes = [int(c.rational).bit_length() for c in function.program.constants if c.rational]
+    return min(2 * max(sizes, default=0), _MOST_CANCELLED) & -64
 
 
 def _expansions(

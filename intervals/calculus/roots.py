@@ -107,6 +107,7 @@ class _Probe(NamedTuple):
     x: Ball
     value: Ball
     height: Ball  # the value's place on the image's chart
+    tie: bool  # the value is the target: they are the same rational, which balls cannot show
 
 
 class _Search:
@@ -114,6 +115,7 @@ class _Search:
 
     def __init__(self, root: _Root, digits: int, probes: list[_Probe]) -> None:
         self._function, self._digits, self.probes = root.function, digits, probes
+        self._level = root.target.rational
         self.domain, self.image = _Chart(root.domain, digits), _Chart(root.image, digits)
         self._fine = balls.ball((1, -digits - 4))
 
@@ -125,16 +127,17 @@ class _Search:
         ball = evaluation.evaluate(value, self._digits, balls.current_precision())
         if ball is None:
             return None
-        self.probes.append(_Probe(y, x, ball, self.image.place(ball)))
+        tie = self._level is not None and value.rational == self._level
+        self.probes.append(_Probe(y, x, ball, self.image.place(ball), tie))
         return self.probes[-1]
 
-    def approach(self, is_left: Callable[[Ball], bool], edge: Ball, margin: Ball) -> None:
+    def approach(self, is_left: Callable[[_Probe], bool], edge: Ball, margin: Ball) -> None:
         """Probe until a height is about 2 * margin past `edge`, or no more can be learnt."""
         misses = [balls.ball(math.inf)] * 2
         for _ in range(4 * self._digits + 128):
             goal = (edge + 2 * margin).mid()
-            left = max((p for p in self.probes if is_left(p.value)), key=_y, default=None)
-            right = min((p for p in self.probes if not is_left(p.value)), key=_y, default=None)
+            left = max((p for p in self.probes if is_left(p)), key=_y, default=None)
+            right = min((p for p in self.probes if not is_left(p)), key=_y, default=None)
             near = [p for p in self.probes if p.height.rad() * 2 < abs(p.height - edge).mid()]
             near = sorted(near, key=lambda p: abs(p.height - goal).mid())[:2]
             miss = abs(near[0].height - goal).mid() if near else misses[0]
@@ -144,9 +147,15 @@ class _Search:
             misses.append(miss)
             if (y := self._safe(y, left, right)) is None or (probe := self.probe(y)) is None:
                 return
+            if not probe.height.is_finite() and self._hides(probe.value, edge):
+                return
             blur = probe.height.rad()  # rounding hides whatever is nearer than this
             if probe.height.is_finite() and blur > abs(margin) and probe.height.overlaps(goal):
                 margin, misses = 2 * blur * margin.sgn(), misses[:2]
+
+    def _hides(self, value: Ball, edge: Ball) -> bool:
+        """Whether a value is so blurred by rounding that it reaches from an end to the target."""
+        return bool(value.overlaps(self.image.point(edge)))
 
     def _is_narrow(self, left: _Probe | None, right: _Probe | None) -> bool:
         low = left.x if left else self.domain.lower
@@ -181,7 +190,7 @@ def _y(probe: _Probe) -> Ball:
 def _secant(near: list[_Probe], goal: Ball) -> Ball | None:
     if len(near) < 2:
         return None
-    (y0, _, _, h0), (y1, _, _, h1) = near
+    (y0, h0), (y1, h1) = ((probe.y, probe.height) for probe in near)
     y = y0 + (goal - h0.mid()) * (y1 - y0) / (h1.mid() - h0.mid())
     return y.mid() if y.is_finite() else None
 
@@ -229,10 +238,15 @@ class _Root(Source):
             search.probe(probe.y)
         low, high = (balls.ball((end, bounds.exponent)) for end in bounds[:2])
 
-        def below(value: Ball) -> bool:
-            return bool(value <= low if self._last or bounds.strict else value < low)
+        def below(probe: _Probe) -> bool:
+            if probe.tie:
+                return self._last
+            return bool(probe.value <= low if self._last or bounds.strict else probe.value < low)
 
-        def above(value: Ball) -> bool:
+        def above(probe: _Probe) -> bool:
+            if probe.tie:
+                return not self._last
+            value = probe.value
             return bool(value > high if self._last and not bounds.strict else value >= high)
 
         bottom, top = search.image.place(low), search.image.place(high)
@@ -241,9 +255,9 @@ class _Root(Source):
         if bottom.is_finite():
             search.approach(below, bottom, -slack.mid())
         if top.is_finite():
-            search.approach(lambda value: not above(value), top, slack.mid())
-        left = max((p for p in search.probes if below(p.value)), key=_y, default=None)
-        right = min((p for p in search.probes if above(p.value)), key=_y, default=None)
+            search.approach(lambda probe: not above(probe), top, slack.mid())
+        left = max((p for p in search.probes if below(p)), key=_y, default=None)
+        right = min((p for p in search.probes if above(p)), key=_y, default=None)
         if left and right and left.x > right.x:
             raise ValueError("a function that must never fall, such as a CDF, falls")
         kept = [probe for probe in (left, right) if probe]

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 from intervals.calculus import growth, series
 from intervals.calculus.function import Function
+from intervals.errors import LimitError
 from intervals.numbers.dyadic import Enclosure
 from intervals.reals import balls, evaluation
 from intervals.reals.balls import Ball
@@ -24,6 +25,7 @@ from intervals.reals.refinement import Kind
 
 _SHORT_RUN = 48
 _SCOUT_LENGTH = 4
+_MOST_TERMS = 20_000
 
 
 def can_sum(log_term: Callable[[Real], Real]) -> bool:
@@ -38,6 +40,36 @@ def sum_exp(log_term: Callable[[Real], Real], first: int | None, last: int | Non
     every power. `log_term` must be picklable, as a method of a law is, if the sum is to be.
     """
     return Real._from_source(_Sum(log_term, first, last))
+
+
+def sum_terms(term: Function, first: int) -> Real:
+    """The sum of any formula that is never negative, from `first` on, one term at a time."""
+    return Real._from_source(_Terms(term, first))
+
+
+class _Terms(Source):
+    def __init__(self, term: Function, first: int) -> None:
+        self._term, self._first = term, first
+
+    def enclosure(self, digits: int) -> Enclosure | None:
+        with balls.Precision(precision := evaluation.working_precision(digits)):
+            total, start, count = balls.ball(0), self._first, _SHORT_RUN
+            while start + count - self._first <= _MOST_TERMS:
+                for k in range(start, start := start + count):
+                    if (value := self._term.program.balls(balls.ball(k))[0]) is None:
+                        return None
+                    total += value
+                rest = _tail_sum(self._term, start) if start > 0 else _unknown()
+                if rest < total * balls.ball((1, -digits)):
+                    return balls.to_enclosure(total + rest.union(0), precision)
+                count += count // 2
+        raise LimitError(f"this sum needs more than {_MOST_TERMS} terms, the limit")
+
+
+def _tail_sum(term: Function, start: int) -> Ball:
+    """Terms under M (k / start)**-2 add up to less than M (1 + |start|)."""
+    found = growth.tail_bound(term, Fraction(start))
+    return balls.ball(found[1]) * (1 + abs(start)) if found and found[0] <= -2 else _unknown()
 
 
 class _Run(NamedTuple):
@@ -123,9 +155,7 @@ class _Sum(Source):
         assert start is not None
         if (start < 0) != (first is None):
             return _unknown()
-        term = Function(exp(self._log_term.expression), self._log_term.variables)
-        found = growth.tail_bound(term, Fraction(start))
-        return balls.ball(found[1]) * (1 + abs(start)) if found and found[0] <= -2 else _unknown()
+        return _tail_sum(Function(exp(self._log_term.expression), self._log_term.variables), start)
 
 
 def _unknown() -> Ball:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import heapq
 import itertools
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 
-from intervals.calculus.function import Function
+from intervals.calculus.function import Function, NoDerivativeError
 from intervals.calculus.roots import Ends, from_dyadic
 from intervals.calculus.span import Span
 from intervals.numbers.dyadic import compare
@@ -15,9 +16,10 @@ from intervals.reals.real import Real
 from intervals.reals.refinement import Kind
 
 _PRECISION = 128
+_MOST_CELLS = 320
 _STRAIGHT = {"add", "subtract", "multiply", "divide", "negate"}
-_JUMPING = {"where", "floor", "atan2", "tan"}
-_ZERO_WITH_OPERAND = {"negate", "abs", "sqrt", "power", "integer_power"}
+JUMPING = {"where", "floor", "atan2"}
+_ZERO_WITH_OPERAND = {"negate", "abs", "log1p", "expm1", "sqrt", "power", "integer_power"}
 
 
 def plainly_above(x: Real, level: Fraction | int) -> bool:
@@ -49,7 +51,8 @@ def values_at(function: Callable[[Real], Real], points: list[Real], name: str) -
             values.append(function(x))
             values[-1]._enclosure(0)
         except (ValueError, ZeroDivisionError) as error:
-            raise ValueError(f"{name} is not defined at {x:.6g}: {error}") from None
+            reason = error if isinstance(error, ValueError) else "division by zero"
+            raise ValueError(f"{name} is not defined at {x:.6g}: {reason}") from None
     return values
 
 
@@ -57,6 +60,57 @@ def direction(values: list[Real]) -> set[int]:
     """1 is in it if a value plainly exceeds the one before, and -1 if one plainly falls short."""
     steps = [after - before for before, after in itertools.pairwise(values)]
     return {way for way in (1, -1) if any(plainly_above(way * step, 0) for step in steps)}
+
+
+def is_smooth_at(function: Function, x: Real) -> bool:
+    """Whether a formula certainly has no jump or kink at a point, on either side."""
+    with balls.Precision(precision := 2 * _PRECISION):
+        if (near := evaluation.evaluate(x, precision, precision)) is None:
+            return False
+        reach = (abs(near) + near.is_zero()) * balls.ball((1, 32 - precision))
+        return function.is_smooth(Span.around(near - reach, near + reach))
+
+
+def negative_point(function: Function, ends: Ends) -> Real | None:
+    """A point inside an interval where a function is surely negative, if a short search finds one.
+
+    The cell with the lowest bound is halved, so a narrow dip is found as soon as a wide one.
+    """
+    queue: list[tuple[balls.Ball, int, balls.Ball, balls.Ball]] = []
+    order = itertools.count()
+
+    def add(low: balls.Ball, high: balls.Ball) -> None:
+        values = function.span(Span(low, high)) if low < high else None
+        if values is not None and values.lower < 0:  # with no finite bound, it waits its turn
+            key = values.lower if values.lower.is_finite() else balls.ball(0)
+            heapq.heappush(queue, (key, next(order), low, high))
+
+    with balls.Precision(_PRECISION):
+        points = [Real(x) for x in (ends[0], *probes(ends), ends[1]) if x is not None]
+        cuts = [evaluation.evaluate(x, _PRECISION, _PRECISION) for x in points]
+        for low, high in itertools.pairwise([x for x in cuts if x is not None]):
+            add(low.upper(), high.lower())
+        for _ in range(_MOST_CELLS):
+            if not queue:
+                break
+            *_, low, high = heapq.heappop(queue)
+            if low < (middle := ((low + high) / 2).mid()) < high:
+                (value,) = function.program.balls(middle)
+                if value is not None and value < 0:
+                    point = from_dyadic(balls.to_dyadic(middle))
+                    if is_smooth_at(function, point):
+                        return point
+                add(low, middle)
+                add(middle, high)
+    return None
+
+
+def falling_point(function: Function, ends: Ends) -> Real | None:
+    """As `negative_point`, for a function's slope."""
+    try:
+        return negative_point(function.derivative(), ends)
+    except NoDerivativeError:
+        return None
 
 
 def span_of(function: Function, ends: Ends) -> Span | None:
@@ -123,21 +177,36 @@ def _within(x: Real, ends: Ends) -> bool:
     return (lower is None or x > lower) and (upper is None or x < upper)
 
 
+def _never_zero(part: Real, function: Function, ends: Ends) -> bool:
+    """Whether a part of a formula certainly has no zero inside an interval."""
+    piece, name = Function(part, function.variables), part._operation and part._operation.name
+    with balls.Precision(_PRECISION):
+        values = span_of(piece, ends)
+    if name == "exp" or (values and (values.lower > 0 or values.upper < 0)):
+        return True
+    if (zero := _zero_of(piece)) is not None:
+        return zero.rational is not None and not _within(zero, ends)
+    if name in ("multiply", "divide"):
+        return all(_never_zero(operand, function, ends) for operand in part._operands)
+    if name == "log":
+        return _never_zero(part._operands[0] - 1, function, ends)
+    return name in _ZERO_WITH_OPERAND and _never_zero(part._operands[-1], function, ends)
+
+
 def is_continuous(function: Function, ends: Ends) -> bool:
     """Whether a formula is certainly continuous wherever it is defined on an open interval."""
-
-    def never_zero(part: Real) -> bool:
-        piece, name = Function(part, function.variables), part._operation and part._operation.name
-        with balls.Precision(_PRECISION):
-            values = span_of(piece, ends)
-        if name == "exp" or (values and (values.lower > 0 or values.upper < 0)):
-            return True
-        if (zero := _zero_of(piece)) is not None:
-            return zero.rational is not None and not _within(zero, ends)
-        if name in ("multiply", "divide"):
-            return all(map(never_zero, part._operands))
-        return name in _ZERO_WITH_OPERAND and never_zero(part._operands[-1])
-
-    if any(operation.name in _JUMPING for operation, _ in function.program.steps):
+    if any(operation.name in {*JUMPING, "tan"} for operation, _ in function.program.steps):
         return False
-    return all(map(never_zero, _delicate_operands(function)))
+    return all(_never_zero(part, function, ends) for part in _delicate_operands(function))
+
+
+def is_analytic(function: Function, ends: Ends) -> bool:
+    """Whether a formula that is defined throughout an open interval is certainly analytic there."""
+    edges = [
+        node._operands[-1] - end
+        for node in function.expression._walk()
+        if node._operation is not None and node._operands[-1]._kind is Kind.VARIABLE
+        for end in node._operation.domain
+        if end is not None and end not in node._operation.poles
+    ]
+    return not function.program.has_breaks and all(_never_zero(x, function, ends) for x in edges)

@@ -8,6 +8,7 @@ The argument is in proofs/growth.md.
 from __future__ import annotations
 
 import functools
+import math
 from collections.abc import Callable
 from fractions import Fraction
 
@@ -309,6 +310,11 @@ class Algebra:
         return scale(self._power(x, -m), most.hull(Span.of(0)))
 
     def rule_floor(self, x: Terms) -> Terms:
+        if isinstance(centre := x.get(CONSTANT, _ZERO), Fraction):
+            for whole in math.floor(centre), math.floor(centre) - 1:
+                rest = subtract(x, constant(Fraction(whole)))
+                if self.sign(rest) > 0 and self.sign(subtract(constant(_ONE), rest)) > 0:
+                    return constant(Fraction(whole))
         return add(x, constant(Span.between((-1, 0))))
 
     def rule_abs(self, x: Terms) -> Terms:

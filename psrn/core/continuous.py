@@ -68,7 +68,24 @@ class Continuous(Law):
         """The quantile, for 0 < p < 1."""
         if p.rational is not None and self._crosses_at_zero(p.rational):
             return ZERO  # a search would need a thousand digits to round this
+        if self._jumps_at_zero(p):
+            return ZERO
         return invert(self._cdf, p, self._support(), (0, 1))
+
+    @cached_property
+    def _step_at_zero(self) -> tuple[Real, Real] | None:
+        """The CDF just before 0 and at 0, if there may be an atom there."""
+        try:
+            if (mass := self._atom(ZERO)).rational == 0:
+                return None
+        except NotImplementedError:
+            return None
+        level = self.cdf(self._placement()[0])
+        return level - mass, level
+
+    def _jumps_at_zero(self, level: Real) -> bool:
+        step = self._step_at_zero
+        return step is not None and step[0] < level <= step[1]
 
     def _crosses_at_zero(self, level: Fraction) -> bool:
         """Whether the CDF plainly has this value at 0, and rises on both sides."""

@@ -2,14 +2,22 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from intervals import Number, Real
+from intervals import Number, Real, UndecidedError
 from intervals.calculus.function import Function
-from intervals.calculus.survey import plainly_above, values_at
+from intervals.calculus.survey import (
+    direction,
+    falling_point,
+    negative_point,
+    plainly_above,
+    probes,
+    values_at,
+)
 from intervals.formulas import read_formula
 from intervals.formulas.symbolic import is_symbolic
 from intervals.numbers.reading import infinite_sign
@@ -57,7 +65,7 @@ def read_end(value: Number | None, name: str, side: int) -> Real | None:
         if sign != side:
             raise ValueError(f"{name} cannot be {'-' * (sign < 0)}inf")
         return None
-    if isinstance(value, str) and any(word in value.lower() for word in ("pi", "(")):
+    if isinstance(value, str) and re.search(r"pi|\(|\be\b", value.lower()):
         return read_formula(value, (), name=name).expression
     return Real(value, name)
 
@@ -68,22 +76,32 @@ def read_support(support: Any) -> Ends:
         raise TypeError(f"support must be a pair (lower, upper), not {brief(support)}")
     lower = read_end(pair[0], "the lower end of support", -1)
     upper = read_end(pair[1], "the upper end of support", 1)
-    if lower is not None and upper is not None and not plainly_above(upper - lower, 0):
-        if lower is upper or lower >= upper:
-            raise ValueError("support must have its lower end below its upper end")
+    try:
+        ordered = lower is None or upper is None or lower < upper
+    except UndecidedError:
+        ordered = False
+    if not ordered:
+        raise ValueError("support must have its lower end below its upper end")
     return lower, upper
 
 
-def check_not_negative(function: Function, points: list[Real], name: str) -> None:
-    for x, value in zip(points, values_at(function, points, name), strict=True):
-        if plainly_above(-value, 0):
-            raise ValueError(f"{name} must not be negative, but is so at {x:.6g}")
+def check_not_negative(
+    function: Function, name: str, points: list[Real], ends: Ends | None = None
+) -> None:
+    """Refuse a function that is negative at one of some points, or is found so between `ends`."""
+    values = values_at(function, points, name)
+    found = next((x for x, y in zip(points, values, strict=True) if plainly_above(-y, 0)), None)
+    if found is None and ends is not None:
+        found = negative_point(function, ends)
+    if found is not None:
+        raise ValueError(f"{name} must not be negative, but is so at {found:.6g}")
 
 
-def value_at_end(function: Function, end: Real | int) -> Real | None:
-    """The value at an end of a range, or None if the formula has none there."""
-    try:
-        value = function(end)
-        return value if value._enclosure(64) else None
-    except (ValueError, ZeroDivisionError):
-        return None
+def check_never_falls(function: Function, name: str, ends: Ends) -> list[Real]:
+    """Refuse a function that is found to fall. Its values at the probes come back."""
+    values = values_at(function, probes(ends), name)
+    if -1 in direction(values):
+        raise ValueError(f"{name} must never fall, but does")
+    if (found := falling_point(function, ends)) is not None:
+        raise ValueError(f"{name} must never fall, but does at {found:.6g}")
+    return values

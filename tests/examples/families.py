@@ -12,6 +12,7 @@ from psrn import (
     LocationScale,
     Logistic,
     Mixture,
+    MultivariateKernelDensity,
     Normal,
     OrderStatistic,
     PiecewiseLinear,
@@ -39,6 +40,7 @@ LAWS = [
     Inflated(Exponential(), "1/4"),
     Hurdle(Poisson(1), "1/4"),
     Transformed(Exponential(), "exp(-x/2)", "-2*log(x)"),
+    Transformed(Normal(), "max(x, 0)"),
     Weighted(Exponential(), "x"),
     Weighted(Binomial(5, "1/3"), "x"),
     OrderStatistic(Logistic(), 2, 5),
@@ -50,4 +52,5 @@ LAWS = [
     Histogram([1, 0, 3], [0, 1, "3/2", 5]),
     PiecewiseLinear([0, 1, 3], [1, 2, 0]),
     KernelDensity([0, "0.1", 4], "1/2"),
+    MultivariateKernelDensity([[0, 1], [5, "0.1"]], [[2, 1], [1, 1]]),
 ]

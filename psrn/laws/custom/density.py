@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import inspect
+import itertools
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from bernoulli import Bits
-from intervals import Number, Real
+from intervals import Number, Real, UndecidedError
 from intervals.calculus.function import Function
+from intervals.calculus.roots import inside
 from intervals.calculus.survey import plainly_above, probes, singular_points
 from intervals.numbers.text import brief
 from psrn.core.continuous import Continuous
@@ -16,10 +21,13 @@ from psrn.core.formulas import Ends, Written, check_not_negative, read_function,
 from psrn.core.law import Support
 from psrn.core.lazy import uniform
 from psrn.core.parameters import positive, within
-from psrn.laws.families.family import from_table
+from psrn.laws.families.family import ends, from_table
 from psrn.table.partition import NoTableError
-from psrn.table.pieces import Flat
 from psrn.table.sampler import Target, table_for
+
+Series = Callable[[Real], Iterator[tuple[Number, Number]]]
+
+_MOST_BOUNDS = 10_000
 
 
 def from_density(
@@ -28,37 +36,34 @@ def from_density(
     *,
     breaks: Iterable[Number] = (),
     envelope: Continuous | None = None,
-    factor: Number = 1,
+    factor: Number | None = None,
 ) -> Continuous:
     """The law whose density is proportional to f on `support`, a pair of ends.
 
     f is formula text, a SymPy expression, or a Python function on `Real`s. It may have several
     modes, kinks, jumps and poles; `breaks` names any poles inside the support that are not found.
     Tails and poles that are bounded by a power are proved. For others, give a law as `envelope`,
-    with f(x) <= factor * envelope.pdf(x) throughout.
+    with f(x) <= factor * envelope.pdf(x) throughout. Then f may also be a generator function,
+    which yields pairs (lower, upper) that close in on its value: the series method.
 
     >>> round(float(from_density("exp(-x**4)").cdf(1)), 6)
     0.966034
     """
-    density, limits = read_function(f, "f"), read_support(support)
+    points = list(breaks) if np.iterable(breaks) and not isinstance(breaks, str) else [breaks]
+    limits = read_support(support)
     if envelope is not None:
-        return FromEnvelope(density, limits, envelope, factor)
-    points = [within(x, "each of breaks", *limits, "()") for x in breaks]
+        if points:
+            raise ValueError("give breaks or envelope, not both")
+        density = f if inspect.isgeneratorfunction(f) else read_function(f, "f")
+        return FromEnvelope(density, limits, envelope, 1 if factor is None else factor)
+    if factor is not None or inspect.isgeneratorfunction(f):
+        raise ValueError(f"{'a series' if factor is None else 'factor'} needs an envelope")
+    density = read_function(f, "f")
+    points = [within(x, "each of breaks", *limits, "()") for x in points]
     if any(x.rational is None for x in points):
         raise ValueError("each of breaks must be rational")
     cuts = {x.rational for x in points if x.rational is not None}
     return FromDensity(density, limits, sorted(cuts.union(singular_points(density, limits))))
-
-
-def coarse_table_checks(target: Target, name: str) -> None:
-    """Prove the bounds that single draws use, and look for negative values where they allow any."""
-    doubtful = [
-        piece
-        for piece in table_for(target, 1).pieces
-        if isinstance(piece, Flat) and piece.model.floor < 0
-    ]
-    points = [x for piece in doubtful for x in probes((piece.lower, piece.upper))[1::10]]
-    check_not_negative(target.density, points, name)
 
 
 class FromDensity(Continuous):
@@ -68,9 +73,9 @@ class FromDensity(Continuous):
 
     def __init__(self, f: Function, support: Ends, breaks: Iterable[Number]) -> None:
         self.f, self.support, self.breaks = f, support, tuple(breaks)
-        check_not_negative(f, probes(support), "f")
+        check_not_negative(f, "f", probes(support), support)
         try:
-            coarse_table_checks(self._target, "f")
+            table_for(self._target, 1)
         except NoTableError as error:
             advice = (
                 ". If f is integrable, name its poles in breaks=, or bound it with envelope= and "
@@ -97,31 +102,57 @@ class FromEnvelope(Continuous):
 
     _target = None
 
-    def __init__(self, f: Function, support: Ends, envelope: Continuous, factor: Number) -> None:
-        if not isinstance(envelope, Continuous):
+    def __init__(
+        self, f: Function | Series, support: Ends, envelope: Continuous, factor: Number
+    ) -> None:
+        if not isinstance(envelope, Continuous) or not _has_density(envelope):
             raise TypeError(f"envelope must be a law with a density, not {brief(envelope)}")
         self.f, self.support, self.envelope = f, support, envelope
         self.factor = positive(factor, "factor")
-        check_not_negative(f, points := probes(support), "f")
-        if not any([plainly_above(self._heights(x)[0], 0) for x in points]):
-            raise ValueError("f seems to be zero on the whole support")
+        if isinstance(f, Function):
+            check_not_negative(f, "f", points := probes(support), support)
+            heights = [next(self._heights(x))[0] for x in points]  # each is checked on the way
+            if not any(plainly_above(height, 0) for height in heights):
+                raise ValueError("f seems to be zero on the whole support")
 
     def _support(self) -> Support:
         return self.support
 
-    def _heights(self, x: Real) -> tuple[Real, Real]:
-        """The density and its bound, which is checked."""
-        height, roof = self.f(x), self.factor * self.envelope.pdf(x)
-        if plainly_above(height - roof, 0):
-            raise ValueError(f"f is above factor * envelope.pdf at {x:.6g}")
-        return height, roof
+    def _roof(self, x: Real) -> Real:
+        return self.factor * self.envelope.pdf(x)
+
+    def _heights(self, x: Real) -> Iterator[tuple[Real, Real]]:
+        """Bounds that close in on the density. Each is checked against the envelope."""
+        roof = self._roof(x)
+        for pair in [(self.f(x),) * 2] if isinstance(self.f, Function) else self.f(x):
+            if any(isinstance(bound, float | np.floating) for bound in pair):
+                raise TypeError("f yielded a plain float, which carries no error bound")
+            lower, upper = (Real(bound, "each bound that f yields") for bound in pair)
+            if plainly_above(lower - roof, 0):
+                raise ValueError(f"f is above factor * envelope.pdf at {x:.6g}")
+            if plainly_above(-upper, 0):
+                raise ValueError(f"f must not be negative, but is so at {x:.6g}")
+            yield lower, upper
 
     def _attempt(self, bits: Bits) -> Real | None:
-        x, (lower, upper) = self.envelope._lazy(bits), self.support
-        if (lower is not None and x < lower) or (upper is not None and x > upper):
+        x, (low, high) = self.envelope._lazy(bits), self.support
+        if (low is not None and x < low) or (high is not None and x > high):
             return None
-        height, roof = self._heights(x)
-        return x if uniform(bits) * roof < height else None
+        level = uniform(bits) * self._roof(x)  # one height serves the whole series
+        for lower, upper in itertools.islice(self._heights(x), _MOST_BOUNDS):
+            if level < lower:
+                return x
+            if lower is upper or level > upper:
+                return None
+        raise UndecidedError(f"the bounds that f yields at {x:.6g} do not close in")
 
     def _draw(self, bits: Bits) -> Real:
         return bits.until(self._attempt)
+
+
+def _has_density(law: Continuous) -> bool:
+    try:
+        law.pdf(inside(ends(law)))
+    except (NotImplementedError, ValueError):
+        return False
+    return True

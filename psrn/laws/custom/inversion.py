@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -10,25 +11,36 @@ from bernoulli import Bits
 from bernoulli.sources.digits import Digits
 from intervals import Number, Real
 from intervals.calculus.function import Function, NoDerivativeError
+from intervals.calculus.monotone import approached
 from intervals.calculus.roots import from_dyadic
 from intervals.calculus.survey import (
-    direction,
+    JUMPING,
     is_continuous,
+    is_smooth_at,
     outer_bounds,
     plainly_above,
     probes,
     singular_points,
-    values_at,
 )
 from intervals.errors import check_size
 from intervals.numbers.dyadic import Enclosure, shift_down, shift_up
-from intervals.reals.real import ZERO, Source
+from intervals.reals.real import ONE, ZERO, Source
 from intervals.reals.refinement import Kind
+from psrn.core.blocks import Block
 from psrn.core.continuous import Continuous
-from psrn.core.formulas import Ends, Written, read_function, read_support, value_at_end
+from psrn.core.formulas import (
+    Ends,
+    Written,
+    check_never_falls,
+    check_not_negative,
+    read_function,
+    read_support,
+)
 from psrn.core.law import Support
 from psrn.core.lazy import PSRN
 from psrn.core.parameters import positive
+from psrn.laws.continuous import Uniform
+from psrn.laws.families.transformed import Image
 from psrn.table.sampler import Target
 
 _SPARE = Fraction(1, 64)  # the share of an enclosure's width that is left for rounding
@@ -53,7 +65,8 @@ def from_quantile(
     if lipschitz is not None:
         slope = positive(lipschitz, "lipschitz")
         bound = Function.trace(lambda width: slope * width)
-    return FromQuantile(read_function(quantile, "quantile"), bound)
+    law: Continuous = FromQuantile.OnReals(read_function(quantile, "quantile"), bound)
+    return law
 
 
 def from_cdf(cdf: Written, support: Any = (None, None)) -> Continuous:
@@ -68,33 +81,17 @@ def from_cdf(cdf: Written, support: Any = (None, None)) -> Continuous:
     return FromCdf(read_function(cdf, "cdf"), read_support(support))
 
 
-def _rising_values(function: Function, ends: Ends, name: str) -> list[Real]:
-    values = values_at(function, probes(ends), name)
-    if -1 in direction(values):
-        raise ValueError(f"{name} must never fall, but does")
-    return values
-
-
-class FromQuantile(Continuous):
+class FromQuantile(Image):
     """The law that `from_quantile` gives."""
+
+    law = Uniform()
 
     def __init__(self, function: Function, modulus: Function | None) -> None:
         self.function, self.modulus = function, modulus
-        _rising_values(function, (ZERO, Real(1)), "quantile")
+        check_never_falls(function, "quantile", (ZERO, ONE))
         if modulus is not None:
+            check_not_negative(modulus, "modulus", probes((0, 1)))
             _digits_for(modulus, 1)
-
-    @cached_property
-    def _ends(self) -> Ends:
-        bounds = outer_bounds(self.function, (0, 1))
-        lower, upper = (value_at_end(self.function, end) for end in (0, 1))
-        return bounds[0] if lower is None else lower, bounds[1] if upper is None else upper
-
-    def _support(self) -> Support:
-        return self._ends
-
-    def _quantile(self, p: Real) -> Real:
-        return self.function(p)
 
     def _draw(self, bits: Bits) -> Real:
         u = Digits(bits.side())
@@ -103,6 +100,11 @@ class FromQuantile(Continuous):
         return PSRN._from_source(_Steady(self.function, self.modulus, u))
 
     _draw_inversion = _draw
+
+    def _blocks(self, count: int, bits: Bits, method: str | None) -> Iterator[Block]:
+        """A batch takes its digits 128 at a time, which is not what a modulus asks for."""
+        fixed = method is None and self.modulus is not None
+        return super()._blocks(count, bits, "direct" if fixed else method)
 
 
 def _digits_for(modulus: Function, digits: int) -> int:
@@ -141,8 +143,8 @@ class _Steady(Source):
         start = self.u.prefix(n)
         middle = self.function(from_dyadic((2 * start + 1, -n - 1)))
         reach = self.modulus(from_dyadic((1, -n - 1)))
-        for end in start, start + 1:
-            value = value_at_end(self.function, from_dyadic((end, -n)))
+        for end, side in (start, 1), (start + 1, -1):
+            value = approached(self.function, from_dyadic((end, -n)), side)
             excess = None if value is None else (abs(value - middle) - reach)._enclosure(n)
             if excess and excess.lower > 0:
                 raise ValueError(
@@ -159,29 +161,53 @@ class FromCdf(Continuous):
 
     def __init__(self, function: Function, support: Ends) -> None:
         self.function, self.support = function, support
-        values = _rising_values(function, support, "cdf")
+        values = check_never_falls(function, "cdf", support)
         if plainly_above(-values[0], 0) or plainly_above(values[-1], 1):
             raise ValueError("cdf must stay between 0 and 1 on the support")
-        least, most = self._limit(0), self._limit(1)
-        if least is not None and plainly_above(abs(least), 0):
-            raise ValueError(f"cdf must be 0 at the lower end of the support, not {least:.6g}")
-        if most is not None and plainly_above(abs(most - 1), 0):
-            raise ValueError(f"cdf must be 1 at the upper end of the support, not {most:.6g}")
+        for level, side in enumerate(("lower", "upper")):
+            value = self._end_value(level)
+            if value is not None and plainly_above(abs(value - level), 0):
+                raise ValueError(
+                    f"cdf must be {level} at the {side} end of the support, not {value:.6g}"
+                )
 
-    def _limit(self, side: int) -> Real | None:
-        """The value at an end. At infinity, only a bound that shows the limit to be wrong."""
-        if (end := self.support[side]) is not None:
-            return value_at_end(self.function, end)
-        lower, upper = outer_bounds(self.function, (_FAR, None) if side else (None, -_FAR))
-        if lower is not None and lower > side:
+    def _end_value(self, level: int) -> Real | None:
+        """The value at an end; or, failing that, a bound that shows it to be wrong."""
+        end = self.support[level]
+        found = approached(self.function, end, 1 - 2 * level)
+        if end is not None or found is not None:
+            # The upper end may hold an atom.
+            return self.function(end) if level and end is not None and self._has_atoms else found
+        lower, upper = outer_bounds(self.function, (_FAR, None) if level else (None, -_FAR))
+        if lower is not None and lower > level:
             return lower
-        return upper if upper is not None and upper < side else None
+        return upper if upper is not None and upper < level else None
 
     def _support(self) -> Support:
         return self.support
 
     def _cdf(self, z: Real) -> Real:
-        return self.function(z)
+        """At a jump the formula may give either side, and the upper is the CDF."""
+        found = (
+            approached(self.function, z, 1) if self._has_atoms and z.rational is not None else None
+        )
+        return self.function(z) if found is None else found
+
+    @property
+    def _has_atoms(self) -> bool:
+        return any(op.name in JUMPING for op, _ in self.function.program.steps)
+
+    def _atom(self, z: Real) -> Real:
+        lower, upper = self.support
+        if not self._has_atoms or (lower is not None and z <= lower):
+            return ZERO
+        if upper is not None and z > upper:
+            return ZERO
+        if is_smooth_at(self.function, z):
+            return ZERO
+        if z.rational is None or (before := approached(self.function, z, -1)) is None:
+            raise self._missing("mass at this point")
+        return self.cdf(z) - before
 
     @cached_property
     def _slope(self) -> Function | None:

@@ -1,7 +1,12 @@
 """Families, which take any law and give a law; and laws that are made from data."""
 
 from psrn.laws.families.composed import TRY, XG, OrderStatistic, RandomMaximum, RandomMinimum
-from psrn.laws.families.empirical import Histogram, KernelDensity, PiecewiseLinear
+from psrn.laws.families.empirical import (
+    Histogram,
+    KernelDensity,
+    MultivariateKernelDensity,
+    PiecewiseLinear,
+)
 from psrn.laws.families.mixtures import Hurdle, Inflated, Mixture
 from psrn.laws.families.placed import LocationScale
 from psrn.laws.families.stopping import RandomSum
@@ -18,6 +23,7 @@ __all__ = [
     "KernelDensity",
     "LocationScale",
     "Mixture",
+    "MultivariateKernelDensity",
     "OrderStatistic",
     "PiecewiseLinear",
     "RandomMaximum",

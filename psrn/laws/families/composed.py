@@ -11,7 +11,7 @@ from functools import cached_property
 from typing import Any
 
 from bernoulli import Bits
-from intervals import Number, Real, exp, lgamma
+from intervals import Number, Real, exp, lgamma, maximum, minimum
 from intervals.reals.real import ZERO
 from psrn.core.continuous import Continuous
 from psrn.core.discrete import Discrete
@@ -24,6 +24,7 @@ from psrn.laws.families.family import (
     atom,
     density,
     ends,
+    has_atoms,
     invertible,
     level_of,
     level_point,
@@ -104,6 +105,28 @@ class _Linked(_Bent):
     def _has_cdf(self) -> bool:
         return invertible(self._inner) and invertible(self._link[0])
 
+    @cached_property
+    def _reach(self) -> Ends:
+        """T may fill only a part of Y's support."""
+        t, y = self._link
+        levels = [None if end is None else y.cdf(end) for end in ends(t)]
+        lower, upper = (
+            whole if u is None or u.rational in (0, 1) else Real(level_point(self._inner, u))
+            for u, whole in zip(levels, ends(self._inner), strict=True)
+        )
+        return lower, upper
+
+    def _ends(self) -> Ends:
+        return self._reach
+
+    def _atom(self, z: Real) -> Real:
+        lower = self._reach[0]
+        if not has_atoms(self._link[0]):
+            return super()._atom(z)
+        if lower is not None and z < lower:
+            return ZERO
+        raise self._missing("mass at a point, since the outer law may have atoms")
+
     def _draw(self, bits: Bits) -> Any:
         t, y = self._link
         return self._at_level(level_of(y, t._lazy(bits)))
@@ -167,7 +190,17 @@ def _ranked(law: Scalar, k: int, n: int, bits: Bits) -> Any:
     """The k-th least of n draws."""
     if n > _MOST_SORTED and invertible(law):
         return level_point(law, Beta(k, n + 1 - k)._lazy(bits))
-    return sorted(many_draws(law, n, bits))[k - 1]
+    draws = many_draws(law, n, bits)
+    if isinstance(law, Discrete) or not has_atoms(law) or n * min(k, n + 1 - k) > _MOST_SORTED**2:
+        return sorted(draws)[k - 1]
+    # Two lazy draws at one atom could never be ordered, but their minimum needs no order.
+    inner, outer = (minimum, maximum) if 2 * k <= n else (maximum, minimum)
+    kept: list[Real] = []
+    for x in draws:
+        for place, held in enumerate(kept):
+            kept[place], x = inner(held, x), outer(held, x)
+        kept = [*kept, x][: min(k, n + 1 - k)]
+    return kept[-1]
 
 
 class OrderStatistic(_Bent):

@@ -17,14 +17,16 @@ import numpy as np
 from bernoulli import Bits
 from intervals import Number, Real, sqrt
 from intervals.numbers.text import brief
-from intervals.reals.real import ZERO
+from intervals.reals.real import ONE, ZERO
 from psrn.core.blocks import Affine, Block, Operand
 from psrn.core.continuous import Continuous
 from psrn.core.law import Support
 from psrn.core.parameters import nonnegative, positive
+from psrn.core.vector import Numbers, Vector, matrix, vector
 from psrn.laws.continuous import Beta, Normal, Uniform
 from psrn.laws.families.blocks import Chosen, indices
-from psrn.laws.families.family import above, ends
+from psrn.laws.families.family import above, atom, ends, has_atoms
+from psrn.laws.vectors import MultivariateNormal
 from psrn.laws.weighted import Categorical, UniformInteger
 
 
@@ -62,12 +64,6 @@ class _Copied(Continuous):
         chosen = indices(choice._blocks(len(block), bits, None))
         one_scale = isinstance(scales.values, Real)
         return Affine(block, Chosen(locs, chosen), scales if one_scale else Chosen(scales, chosen))
-
-
-def _numbers(values: Any, name: str) -> tuple[Real, ...]:
-    if isinstance(values, str) or not np.iterable(values):
-        raise TypeError(f"{name} must be a list of numbers, not {brief(values)}")
-    return tuple(Real(value, name) for value in values)
 
 
 def _operand(values: Iterable[Real]) -> Operand:
@@ -112,9 +108,8 @@ class _Piecewise(_Copied):
 
     def _cdf(self, z: Real) -> Real:
         start, height, slope = self._line(index := self._stretch_of(z))
-        return (self._sums[index] + (z - start) * (height + slope * (z - start) / 2)) / self._sums[
-            -1
-        ]
+        part = (z - start) * (height + slope * (z - start) / 2)
+        return (self._sums[index] + part) / self._sums[-1]
 
     def _quantile(self, p: Real) -> Real:
         area = p * self._sums[-1]
@@ -124,16 +119,14 @@ class _Piecewise(_Copied):
 
 
 def _knots(values: Any, name: str) -> tuple[Real, ...]:
-    knots = _numbers(values, name)
+    knots = vector(values, name)
     if len(knots) < 2 or any(a >= b for a, b in itertools.pairwise(knots)):
         raise ValueError(f"{name} must be two or more numbers that rise")
     return knots
 
 
 def _sizes(values: Any, name: str, count: int) -> tuple[Real, ...]:
-    sizes = tuple(nonnegative(value, name) for value in _numbers(values, name))
-    if len(sizes) != count:
-        raise ValueError(f"{name} must have {count} entries, not {len(sizes)}")
+    sizes = vector(values, name, nonnegative, count)
     if not any(sizes):
         raise ValueError(f"{name} must not all be zero")
     return sizes
@@ -197,6 +190,10 @@ class PiecewiseLinear(_Piecewise):
         return _Copies(Beta(2, 1), Categorical(weights), _operand(locs), _operand(scales))
 
 
+def _choice(count: int, weights: Sequence[Real] | None) -> Categorical | UniformInteger:
+    return UniformInteger(0, count - 1) if weights is None else Categorical(weights)
+
+
 class KernelDensity(_Copied):
     """The law of a point of `data`, plus `bandwidth` times a draw from `kernel`.
 
@@ -211,9 +208,7 @@ class KernelDensity(_Copied):
         kernel: Continuous | None = None,
         weights: Iterable[Number] | None = None,
     ) -> None:
-        self.data = _numbers(data, "data")
-        if not self.data:
-            raise ValueError("data must not be empty")
+        self.data = vector(data, "data")
         self.bandwidth = positive(bandwidth, "bandwidth")
         self.kernel = Normal() if kernel is None else kernel
         if not isinstance(self.kernel, Continuous):
@@ -222,8 +217,7 @@ class KernelDensity(_Copied):
 
     @cached_property
     def _copies(self) -> _Copies:
-        evenly = UniformInteger(0, len(self.data) - 1)
-        choice = evenly if self.weights is None else Categorical(self.weights)
+        choice = _choice(len(self.data), self.weights)
         return _Copies(self.kernel, choice, _operand(self.data), Operand(self.bandwidth))
 
     @cached_property
@@ -251,5 +245,56 @@ class KernelDensity(_Copied):
     def _cdf(self, z: Real) -> Real:
         return self._mean_of(self.kernel.cdf, z)
 
+    @property
+    def _has_atoms(self) -> bool:
+        return has_atoms(self.kernel)
+
+    def _atom(self, z: Real) -> Real:
+        return self._mean_of(lambda t: atom(self.kernel, t), z) if self._has_atoms else ZERO
+
     def _survival(self, z: Real) -> Real:
         return self._mean_of(lambda t: above(self.kernel, t), z)
+
+
+class MultivariateKernelDensity(Vector):
+    """The law of a row of `data`, plus a normal vector with mean 0 and covariance `cov`.
+
+    Rows are chosen evenly, or by `weights`. `cov` is the bandwidth matrix.
+    """
+
+    def __init__(
+        self, data: Iterable[Numbers], cov: Iterable[Numbers], *, weights: Numbers | None = None
+    ) -> None:
+        self.data = matrix(data, "data")
+        self.cov = matrix(cov, "cov", square=True)
+        self.weights = None if weights is None else _sizes(weights, "weights", len(self.data))
+        if len(self.cov) != self.dimension or not self._noise:
+            raise ValueError("cov must have a row for each column of data")
+
+    @property
+    def dimension(self) -> int:
+        """How many coordinates a draw has."""
+        return len(self.data[0])
+
+    @cached_property
+    def _noise(self) -> MultivariateNormal:
+        return MultivariateNormal([0] * self.dimension, self.cov)
+
+    @cached_property
+    def _rows(self) -> tuple[Categorical | UniformInteger, Operand]:
+        return _choice(len(self.data), self.weights), _operand(itertools.chain(*self.data))
+
+    def _draw(self, bits: Bits) -> tuple[Real, ...]:
+        row = self.data[self._rows[0]._draw(bits)]
+        return tuple(x + y for x, y in zip(row, self._noise._draw(bits), strict=True))
+
+    def _blocks(self, count: int, bits: Bits, method: str | None) -> Iterator[Block]:
+        if method is not None:
+            return super()._blocks(count, bits, method)
+        return (self._moved(block, bits) for block in self._noise._blocks(count, bits, None))
+
+    def _moved(self, noise: Block, bits: Bits) -> Block:
+        (choice, entries), width = self._rows, self.dimension
+        rows = indices(choice._blocks(len(noise) // width, bits, None))
+        places = (rows[:, None] * width + np.arange(width)).ravel()
+        return Affine(noise, Chosen(entries, places), Operand(ONE))

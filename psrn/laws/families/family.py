@@ -9,6 +9,8 @@ from typing import Any, ClassVar, Self
 from bernoulli import Bits
 from intervals import LimitError, Number, Real
 from intervals.calculus.function import Function
+from intervals.calculus.sums import sum_exp
+from intervals.calculus.survey import plainly_above, probes
 from intervals.numbers.text import brief
 from intervals.reals.real import ONE, ZERO
 from intervals.reals.refinement import Kind
@@ -21,6 +23,7 @@ from psrn.table.partition import NoTableError
 from psrn.table.sampler import Target, table_for
 
 _FEW, _MOST_DRAWS = 100, 1 << 24
+_REMOTE = -2048  # the logarithm of a mass
 
 Scalar = Continuous | Discrete
 Ends = tuple[Real | None, Real | None]
@@ -73,6 +76,11 @@ class Family(Law):
         return False
 
     @property
+    def _has_atoms(self) -> bool:
+        """Whether some value may have a positive chance."""
+        return any(has_atoms(law) for law in self._parameters.values() if isinstance(law, Scalar))
+
+    @property
     def methods(self) -> tuple[str, ...]:
         """The values that `method=` takes. All give the same law, from different bits."""
         return "direct", *["inversion"] * self._has_cdf, *["table"] * (self._target is not None)
@@ -105,6 +113,8 @@ def many_draws(law: Scalar, count: int, bits: Bits) -> list[Any]:
         raise LimitError(f"one value needs {brief(count)} draws, and the limit is 2**24")
     if count < _FEW:
         return [one_draw(law, bits) for _ in range(count)]
+    if isinstance(law, Discrete):
+        return list(law.sample(count, dtype=object, rng=bits))
     return [block.exact(i) for block in law._blocks(count, bits, None) for i in range(len(block))]
 
 
@@ -139,9 +149,31 @@ def atom(law: Scalar, x: Number) -> Real:
     return Real(loc == Real(x)) if scale.rational == 0 else law._atom((Real(x) - loc) / scale)
 
 
+def has_atoms(law: Scalar) -> bool:
+    """False only if each value has chance 0."""
+    if isinstance(law, Discrete) or law._placement()[1].rational == 0:
+        return True
+    return bool(getattr(law, "_has_atoms", law._overrides("_atom", Continuous)))
+
+
+def spread(law: Scalar) -> list[Real]:
+    """Rising points all over the support, at which to try a user's function."""
+    points = probes(ends(law))
+    if not isinstance(law, Discrete):
+        return points
+    whole = {round(x) for x in points}.union(end for end in law._support() if end is not None)
+    return [Real(k) for k in sorted(whole)]
+
+
 def above(law: Scalar, x: Number) -> Real:
     """P(X > x), with no cancellation if the law can help it."""
     loc, scale = placement(law)
+    if isinstance(law, Discrete) and law._is_summable:
+        first, (lower, last) = math.floor(Real(x)) + 1, law._support()
+        inside = (lower is None or lower < first) and (last is None or first <= last)
+        # A tail that starts so low falls faster than any power, and 1 - cdf is out of reach.
+        if inside and plainly_above(_REMOTE - law._log_pmf(Real(first)), 0):
+            return sum_exp(law._log_pmf, first, last)
     if isinstance(law, Discrete) or scale.rational == 0:
         return 1 - law.cdf(x)
     z, (lower, upper) = (Real(x) - loc) / scale, law._support()
@@ -168,7 +200,7 @@ def density(law: Scalar, x: Real) -> Real:
 
 def level_of(law: Scalar, x: Real) -> Real:
     """The CDF at an x that is known to lie in the support, and so need not be compared."""
-    if isinstance(law, Discrete) or x.rational is not None:
+    if isinstance(law, Discrete) or x.rational is not None or placement(law)[1].rational == 0:
         return law.cdf(x)
     loc, scale = law._placement()
     return law._cdf((x - loc) / scale)

@@ -17,6 +17,7 @@ from psrn.core.continuous import Continuous
 from psrn.core.discrete import Discrete
 from psrn.core.parameters import probability as read_probability
 from psrn.core.parameters import real
+from psrn.core.vector import vector
 from psrn.laws.families.blocks import Merged, Repeated, indices
 from psrn.laws.families.family import (
     Ends,
@@ -27,6 +28,7 @@ from psrn.laws.families.family import (
     blocks_of,
     density,
     ends,
+    has_atoms,
     invertible,
     one_draw,
     scalar,
@@ -99,7 +101,13 @@ class Mixing(Family):
     def _has_cdf(self) -> bool:
         return all(invertible(law) for _, law in self._shares)
 
+    @property
+    def _has_atoms(self) -> bool:
+        return any(has_atoms(law) for _, law in self._shares)
+
     def _pdf(self, z: Real) -> Real:
+        if any(isinstance(law, Discrete | _Point) for _, law in self._shares):
+            raise self._missing("density, since it has atoms")
         return self._mean_of(lambda law: density(law, z))
 
     def _mass(self, k: int) -> Real:
@@ -126,13 +134,8 @@ class Mixture(Mixing):
     """
 
     def __init__(self, laws: Iterable[Scalar], weights: Iterable[Number] | None = None) -> None:
-        if not np.iterable(laws):
-            raise TypeError("laws must be a list of laws")
-        self.laws = tuple(scalar(law, "each of laws") for law in laws)
-        if not self.laws:
-            raise ValueError("laws must not be empty")
-        given = [1] * len(self.laws) if weights is None else weights
-        self.weights = tuple(Real(weight, "weights") for weight in given)
+        self.laws = vector(laws, "laws", scalar)
+        self.weights = vector([1] * len(self.laws) if weights is None else weights, "weights")
         if len(self.weights) != len(self.laws):
             raise ValueError("weights must have one entry for each of laws")
         self._settle_parts()
@@ -172,6 +175,8 @@ class Hurdle(Mixing):
             if atom(law, 0).rational != 0:
                 raise ValueError("law must be discrete, or never 0")
             return (zero, law), (self.probability, rest)
+        if law._constant == 0:
+            raise ValueError("law must have some value other than 0")
         if lower is not None and lower >= 0:
             return (zero, Truncated(law, 1)), (self.probability, rest)
         if upper is not None and upper <= 0:

@@ -14,7 +14,7 @@ from intervals.reals import balls, evaluation
 from intervals.reals.real import ZERO, Source
 from intervals.reals.refinement import Kind
 from psrn.core.discrete import MOST_TERMS, Discrete
-from psrn.laws.families.family import Ends, Family, Scalar, ends, many_draws, scalar
+from psrn.laws.families.family import Ends, Family, Scalar, ends, has_atoms, many_draws, scalar
 
 
 def read_count(count: Any, least: int) -> Discrete:
@@ -22,7 +22,9 @@ def read_count(count: Any, least: int) -> Discrete:
         raise TypeError(f"count must be a law on the integers, not {brief(count)}")
     lower = count._support()[0]
     if lower is None or lower < least:
-        raise ValueError(f"count must never be below {least}; Truncated(count, {least}) is not")
+        raise ValueError(
+            f"count must never be below {least}, as Truncated(count, {least}) never is"
+        )
     return count
 
 
@@ -50,6 +52,18 @@ class RandomSum(Family):
         return sum(
             many_draws(self.law, self.count._draw(bits), bits), 0 if self._discrete else ZERO
         )
+
+    @property
+    def _has_atoms(self) -> bool:
+        return has_atoms(self.law) or self.count._support()[0] == 0
+
+    def _atom(self, z: Real) -> Real:
+        lower, upper = self._ends()
+        if (lower is not None and z < lower) or (upper is not None and z > upper):
+            return ZERO
+        if has_atoms(self.law):
+            raise self._missing("CDF")
+        return self.count.pmf(0) if z == 0 else ZERO
 
     def _cdf(self, z: Any) -> Real:
         raise self._missing("CDF")

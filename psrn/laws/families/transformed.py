@@ -1,43 +1,198 @@
-"""The law of a monotone function of a draw."""
+"""The law of a monotone function of a draw. The argument is in proofs/families.md."""
 
 from __future__ import annotations
 
-from fractions import Fraction
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
 from bernoulli import Bits
-from intervals import Real
-from intervals.calculus.function import Function
-from intervals.calculus.roots import invert
-from intervals.calculus.survey import direction, outer_bounds, plainly_above, probes, values_at
-from intervals.reals.real import ZERO
+from intervals import LimitError, Real
+from intervals.calculus.function import Function, NoDerivativeError
+from intervals.calculus.monotone import Monotone, approached
+from intervals.calculus.survey import (
+    direction,
+    falling_point,
+    plainly_above,
+    probes,
+    values_at,
+)
+from intervals.reals.real import ONE, ZERO
+from psrn.core.blocks import Block
 from psrn.core.discrete import Discrete
-from psrn.core.formulas import Written, read_function, value_at_end
+from psrn.core.formulas import Written, read_function
+from psrn.core.recipe import Combined, Recipe
 from psrn.laws.families.family import (
     Ends,
     Family,
     Scalar,
     above,
     atom,
+    blocks_of,
     density,
     ends,
+    has_atoms,
     invertible,
     level_of,
     level_point,
     one_draw,
     scalar,
+    spread,
     traced,
 )
 from psrn.laws.families.placed import LocationScale
 from psrn.table.sampler import Target
 
+_LONGEST_STRIDE = 1 << 4096
 
-class Transformed(Family):
-    """The law of function(X), for a continuous function that only rises or only falls.
 
-    The function is formula text, a SymPy expression, or a Python function on `Real`s. Its
-    `inverse`, if given, makes the CDF quicker and gives batches a table.
+class Image(Family):
+    """The law of function(X). A subclass has `law` and `function`, and knows which way it goes."""
+
+    law: Scalar
+    function: Function
+    _table_from = 16
+
+    @property
+    def _rises(self) -> bool:
+        return True
+
+    @cached_property
+    def _upright(self) -> tuple[Any, Monotone]:
+        """The law and a function that never falls: those given, or both reflected."""
+        law, function = self.law, self.function
+        if not self._rises:
+            law, function = LocationScale(law, 0, -1), Function.trace(lambda x: self.function(-x))
+        return law, Monotone(function, ends(law))
+
+    @cached_property
+    def _image(self) -> Ends:
+        """Across a jump at an end, an atom there maps to the value, not to the limit."""
+        law, curve = self._upright
+        lower, upper = (
+            curve.function(end) if end is not None and self._holds(law, end) else bound
+            for end, bound in zip(curve.ends, curve.image, strict=True)
+        )
+        return lower, upper
+
+    @staticmethod
+    def _holds(law: Scalar, x: Real) -> bool:
+        try:
+            return has_atoms(law) and atom(law, x).rational != 0
+        except NotImplementedError:
+            return True
+
+    def _ends(self) -> Ends:
+        return self._image
+
+    def _draw(self, bits: Bits) -> Real:
+        return self.function(one_draw(self.law, bits))
+
+    @cached_property
+    def _recipe(self) -> Recipe:
+        return Recipe(lambda draws: [self.function(draws[0])], 1)
+
+    def _blocks(self, count: int, bits: Bits, method: str | None) -> Iterator[Block]:
+        tabled = not self._recipe.is_native and self._target is not None
+        if method is not None or count < self._table_from or tabled:
+            return super()._blocks(count, bits, method)
+        inner = blocks_of(self.law, count, bits, None, real=True)
+        return (Combined(self._recipe, [block]) for block in inner)
+
+    @property
+    def _has_cdf(self) -> bool:
+        return invertible(self.law)
+
+    @property
+    def _has_atoms(self) -> bool:
+        return has_atoms(self.law) or not self._upright[1].is_strict
+
+    def _crossing(self, z: Real, *, last: bool) -> Real:
+        law, curve = self._upright
+        x = curve.crossing(z, last=last)
+        return curve.simplest(x, z) if has_atoms(law) else x
+
+    def _last_integer(self, z: Real, *, last: bool) -> int:
+        """The greatest k that maps to at most z; without `last`, to less. It may be below all."""
+        law, curve = self._upright
+        lower, upper = law._support()
+
+        def holds(k: int) -> bool:
+            if (lower is not None and k < lower) or (upper is not None and k > upper):
+                return bool(lower is not None and k < lower)
+            return curve.function(k) <= z if last else curve.function(k) < z
+
+        start, stride = next((end for end in (lower, upper) if end is not None), 0), 1
+        way = 1 if holds(start) else -1
+        while holds(start + way * stride) == (way > 0):
+            if (stride := 2 * stride) > _LONGEST_STRIDE:
+                raise LimitError("function reaches this value only past 2**4096, if at all")
+        low, high = sorted((start, start + way * stride))
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (middle, high) if holds(middle) else (low, middle)
+        return low
+
+    def _parting(self, z: Real) -> Real:
+        """A point that parts the values that map to at most z from the others."""
+        if isinstance(self._upright[0], Discrete):
+            return Real(self._last_integer(z, last=True))
+        return self._crossing(z, last=True)
+
+    def _cdf(self, z: Real) -> Real:
+        return level_of(self._upright[0], self._parting(z))
+
+    def _survival(self, z: Real) -> Real:
+        return above(self._upright[0], self._parting(z))
+
+    def _atom(self, z: Real) -> Real:
+        (law, curve), (lower, upper) = self._upright, self._image
+        if not self._has_atoms or (lower is not None and z < lower):
+            return ZERO
+        if upper is not None and z > upper:
+            return ZERO
+        at_ends = [bound is not None and z == bound for bound in self._image]
+        if curve.is_strict and any(at_ends):
+            end = curve.ends[at_ends[1]]
+            return ZERO if end is None else atom(law, end)
+        if isinstance(law, Discrete):
+            before = ZERO if at_ends[0] else law.cdf(self._last_integer(z, last=False))
+        elif curve.is_strict:
+            return atom(law, self._crossing(z, last=True))
+        elif at_ends[0]:
+            before = ZERO
+        else:
+            first = self._crossing(z, last=False)
+            before = level_of(law, first) - atom(law, first)
+        return (ONE if at_ends[1] else self._cdf(z)) - before
+
+    def _quantile(self, p: Real) -> Real:
+        law, curve = self._upright
+        x = Real(level_point(law, p))
+        if x.rational is not None and curve.function.program.has_breaks and not self._holds(law, x):
+            left = approached(curve.function, x, -1)  # which at a jump is the least value
+            return curve.function(x) if left is None else left
+        return curve.function(x)
+
+    @cached_property
+    def _slope(self) -> Function:
+        if self._has_atoms:
+            raise self._missing("density, since it may have atoms")
+        try:
+            return self._upright[1].function.derivative()
+        except NoDerivativeError as error:
+            raise self._missing(f"density: {error}") from None
+
+    def _pdf(self, z: Real) -> Real:
+        slope, x = self._slope, self._crossing(z, last=True)
+        return density(self._upright[0], x) / slope(x)
+
+
+class Transformed(Image):
+    """The law of function(X), for a function that never falls, or never rises.
+
+    The function is formula text, a SymPy expression, or a Python function on `Real`s. It may be
+    flat in places, as "max(x, 0)" is. Its `inverse`, if it has one, makes the CDF quicker.
 
     >>> from psrn import Uniform
     >>> Transformed(Uniform(1, 3), "1/x").quantile("1/2")
@@ -48,87 +203,34 @@ class Transformed(Family):
         self.law = scalar(law)
         self.function = read_function(function, "function")
         self.inverse = None if inverse is None else read_function(inverse, "inverse")
-        if len(self._ways) != 1:
+        if len(self._ways) != 1 or (
+            not isinstance(law, Discrete)
+            and falling_point(self._upright[1].function, self._upright[1].ends) is not None
+        ):
             raise ValueError("function must only rise or only fall on the support of the law")
         if self.inverse is not None:
             points = probes(ends(law))[4:-4]
-            returned = values_at(
-                self.inverse, values_at(self.function, points, "function"), "inverse"
-            )
+            values = values_at(self.function, points, "function")
+            returned = values_at(self.inverse, values, "inverse")
             if any(plainly_above(abs(y - x), 0) for x, y in zip(points, returned, strict=True)):
                 raise ValueError("inverse must undo function, but does not")
 
     @cached_property
     def _ways(self) -> set[int]:
-        return direction(values_at(self.function, probes(ends(self.law)), "function"))
-
-    @cached_property
-    def _upright(self) -> tuple[Any, Function]:
-        """The law and a rising function: those given, or both reflected."""
-        if 1 in self._ways:
-            return self.law, self.function
-        return LocationScale(self.law, 0, -1), Function.trace(lambda x: self.function(-x))
-
-    @cached_property
-    def _image(self) -> Ends:
-        law, function = self._upright
-        lower, upper = (None if x is None else value_at_end(function, x) for x in ends(law))
-        bounds = outer_bounds(function, ends(law))
-        return bounds[0] if lower is None else lower, bounds[1] if upper is None else upper
-
-    def _ends(self) -> Ends:
-        return self._image
-
-    def _draw(self, bits: Bits) -> Real:
-        return self.function(one_draw(self.law, bits))
-
-    def _source(self, z: Real) -> Real:
-        """Where the rising function takes a value."""
-        law, function = self._upright
-        if self.inverse is not None:
-            return self.inverse(z) if 1 in self._ways else -self.inverse(z)
-        return invert(function, z, ends(law), self._image)
-
-    def _last_below(self, z: Real) -> Real:
-        """A point that parts the values that map to at most z from the others."""
-        law, function = self._upright
-        if not isinstance(law, Discrete):
-            return self._source(z)
-        nearest = round(self._source(z).approximate(Fraction(1, 4)))
-        return Real(nearest - (function(nearest) > z))
+        return direction(values_at(self.function, spread(self.law), "function"))
 
     @property
-    def _has_cdf(self) -> bool:
-        return invertible(self.law)
+    def _rises(self) -> bool:
+        return 1 in self._ways
 
-    def _cdf(self, z: Real) -> Real:
-        return level_of(self._upright[0], self._last_below(z))
+    @property
+    def _has_atoms(self) -> bool:
+        return has_atoms(self.law) if self.inverse is not None else super()._has_atoms
 
-    def _survival(self, z: Real) -> Real:
-        return above(self._upright[0], self._last_below(z))
-
-    def _atom(self, z: Real) -> Real:
-        (law, function), (lower, upper) = self._upright, self._image
-        if (lower is not None and z < lower) or (upper is not None and z > upper):
-            return ZERO
-        for end, image in zip(ends(law), self._image, strict=True):
-            if image is not None and z == image:
-                return ZERO if end is None else atom(law, end)
-        x = self._last_below(z)
-        return ZERO if isinstance(law, Discrete) and function(x) != z else atom(law, x)
-
-    def _quantile(self, p: Real) -> Real:
-        law, function = self._upright
-        result: Real = function(level_point(law, p))
-        return result
-
-    @cached_property
-    def _slope(self) -> Function:
-        return self._upright[1].derivative()
-
-    def _pdf(self, z: Real) -> Real:
-        x = self._source(z)
-        return density(self._upright[0], x) / self._slope(x)
+    def _crossing(self, z: Real, *, last: bool) -> Real:
+        if self.inverse is None:
+            return super()._crossing(z, last=last)
+        return self.inverse(z) if self._rises else -self.inverse(z)
 
     @cached_property
     def _target(self) -> Target | None:

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any
 
 from bernoulli import Bits
-from intervals import LimitError, Number, Real
+from intervals import LimitError, Number, Real, UndecidedError
 from intervals.calculus.function import Function
 from intervals.calculus.survey import plainly_above
 from intervals.reals.real import ONE, ZERO
@@ -63,10 +63,21 @@ class Truncated(Family):
         if low is not None and high is not None and low >= high:
             empty = low > high or not atom(law, low) > 0
         else:
-            empty = self._share is not None and self._share.rational == 0
+            empty = self._is_empty()
         if empty:
             listing = f"{show(self.lower)} to {show(self.upper)}"
             raise ValueError(f"the law has no mass from lower to upper, which are {listing}")
+
+    def _is_empty(self) -> bool:
+        share = self._share
+        if share is None or plainly_above(share, 0):
+            return False
+        if share.rational is None and has_table(self._target):
+            return False
+        try:
+            return not share > 0
+        except UndecidedError:
+            raise ValueError("the mass from lower to upper cannot be told apart from 0") from None
 
     @cached_property
     def _range(self) -> Ends:
@@ -211,7 +222,8 @@ class Truncated(Family):
         return (self._stop - self._cumulative(self._outer(z))) / self._kept
 
     def _quantile(self, p: Real) -> Any:
-        if self._from_above and not plainly_above(self._kept, _SLIGHT):
+        sharp = self._from_above and plainly_above(self._kept, 0)
+        if sharp and not plainly_above(self._kept, _SLIGHT):  # 1 - level would cancel
             return super()._quantile(p)  # type: ignore[misc]
         level = self._start + self._from_above + p * self._kept
         return self._standard(level_point(self.law, level))

@@ -6,9 +6,10 @@ from functools import cached_property
 from typing import Any
 
 from bernoulli import Bits
-from intervals import Number, Real
+from intervals import LimitError, Number, Real
 from intervals.calculus.function import Function
-from intervals.calculus.survey import outer_bounds, plainly_above, probes
+from intervals.calculus.sums import sum_terms
+from intervals.calculus.survey import outer_bounds, plainly_above
 from intervals.reals.real import ZERO
 from psrn.core.continuous import Continuous
 from psrn.core.discrete import MOST_TERMS, Discrete
@@ -23,6 +24,7 @@ from psrn.laws.families.family import (
     has_table,
     placement,
     scalar,
+    spread,
 )
 from psrn.table.sampler import Target
 
@@ -42,17 +44,20 @@ class Weighted(Family):
         self.weight = read_function(weight, "weight")
         self.bound = None if bound is None else positive(bound, "bound")
         self._settle(discrete=isinstance(law, Discrete))
-        lower, upper = ends(law)
-        points = probes((lower, upper))
-        if self._discrete:
-            points = [Real(round(x)) for x in points]
-        check_not_negative(self.weight, points, "weight")
+        points = spread(law)
+        check_not_negative(self.weight, "weight", points, None if self._discrete else ends(law))
         if has_table(self._target):
             return
         if self._roof is None:
             raise ValueError("could not prove that weight is integrable or bounded; give bound=")
-        if not any(plainly_above(self.weight(x), 0) for x in points):
+        if not any(plainly_above(self.weight(x), 0) and self._may_take(x) for x in points):
             raise ValueError("weight seems to be zero on the whole support")
+
+    def _may_take(self, x: Real) -> bool:
+        try:
+            return not self._discrete or atom(self.law, x).rational != 0
+        except (NotImplementedError, LimitError):
+            return True
 
     @cached_property
     def _roof(self) -> Real | None:
@@ -102,9 +107,21 @@ class Weighted(Family):
         if isinstance(self, Continuous):
             return self._areas.total
         lower, upper = self._support()
-        if lower is None or upper is None or upper - lower >= MOST_TERMS:
+        if lower is not None and upper is not None and upper - lower < MOST_TERMS:
+            return sum((self.weight(k) * atom(self.law, k) for k in range(lower, upper + 1)), ZERO)
+        if lower is None or upper is not None or self._target is None:
             raise self._missing("normalising constant on so large a support")
-        return sum((self.weight(k) * atom(self.law, k) for k in range(lower, upper + 1)), ZERO)
+        return sum_terms(Function.trace(self._term), lower)
+
+    def _term(self, k: Real) -> Real:
+        assert isinstance(self.law, Discrete)
+        return self.weight(k) * self.law._pmf(k)
+
+    def _atom(self, z: Real) -> Real:
+        loc, scale = placement(self.law)
+        if atom(self.law, loc + scale * z).rational != 0:
+            raise self._missing("normalising constant")
+        return ZERO
 
     def _pdf(self, z: Real) -> Real:
         total = self._total
