@@ -45,7 +45,7 @@ def run():
             lambda bits=bits: normal.sample(precision=bits, method="table"),
             calls=5,
         )
-    million = "-m psrn sample normal --tolerance 1e-1000000".split()
+    million = ["-m", "psrn", "sample", "normal", "--tolerance", "1e-1000000"]
     figure("printing a million digits, start-up included", child_seconds(*million), "s", 2)
     starts = [
         child_seconds("-c", "import psrn") / child_seconds("-c", "import numpy") for _ in range(7)

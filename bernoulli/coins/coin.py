@@ -86,7 +86,7 @@ class Coin(Machine[bool]):
         raise TypeError("a coin is neither true nor false; use coin.flip(), or & | ~ to combine")
 
     def __invert__(self) -> Coin:
-        return self._recipe[1][0] if self._recipe[0] is complement else complement(self)  # type: ignore[no-any-return]
+        return self._recipe[1][0] if self._recipe[0] is complement else complement(self)
 
     def __and__(self, other: Coin) -> Coin:
         return _join(every, self, other)

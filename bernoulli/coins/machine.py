@@ -183,7 +183,7 @@ def replace(value: Any, change: Callable[[Any], Any], depth: int = 0) -> Any:
         raise ValueError("an argument has lists nested more than 32 deep")
     if isinstance(value, dict):
         return {key: replace(item, change, depth + 1) for key, item in value.items()}
-    if isinstance(value, list | tuple | Iterator) or getattr(value, "ndim", 0):
+    if isinstance(value, list | tuple | Iterator) or getattr(value, "ndim", 0) > 0:
         items = [replace(item, change, depth + 1) for item in value]
         return tuple(items) if isinstance(value, tuple) else items
     return change(value)

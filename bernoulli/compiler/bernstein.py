@@ -94,7 +94,8 @@ def ratio_coin(expression: Expr, inputs: dict[Expr, Coin]) -> CoinLike | None:
             return rational(coins[0], *([*map(Real, side * counts)] for side in (heads, both)))
         sides = [np.vectorize(Real, [object])(side) for side in (heads, both - heads)]
         scale = maximum(*sides[0].flat, *sides[1].flat)
-        return two_coin(*[polynomial_coin(side / scale, coins) for side in sides])
+        first, second = (polynomial_coin(side / scale, coins) for side in sides)
+        return two_coin(first, second)
     return None
 
 

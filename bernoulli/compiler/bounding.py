@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import math
 from collections.abc import Callable
 from fractions import Fraction
 
@@ -96,4 +97,4 @@ def _bends(f: Expr) -> set[int]:
 
 
 def _round_up(x: Fraction) -> Fraction:
-    return Fraction(-(-max(x, 0) * 64 // 1), 64)
+    return Fraction(max(math.ceil(x * 64), 0), 64)

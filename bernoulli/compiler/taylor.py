@@ -145,7 +145,7 @@ def _head_and_tail(
 
     @functools.cache
     def shares(j: int) -> Real:
-        return coefficient(length + j) * radius ** (j + 1) / (tail * (radius - 1))
+        return Real(coefficient(length + j) * radius ** (j + 1) / (tail * (radius - 1)))
 
     # Raising the degree is slow, and cannot help polynomials whose values leave [0, 1].
     points = np.array([[Fraction(i, 16) ** k for i in range(17)] for k in range(length + 1)])

@@ -48,7 +48,8 @@ def mixture(weights: Any, coins: Sequence[CoinLike] | Callable[[int], CoinLike])
         if die.sides is None:
             if not callable(coins):
                 raise TypeError("coins must be a function of k, since the weights do not end")
-            return _endless(die, functools.cache(lambda k: as_coin(coins(k), f"coin {k}")))
+            nth = coins
+            return _endless(die, functools.cache(lambda k: as_coin(nth(k), f"coin {k}")))
         count = die.sides
         coins = [coins(k) for k in range(count)] if callable(coins) else coins
     parts = [as_coin(coin, "each of coins") for coin in listing(coins, "coins")]

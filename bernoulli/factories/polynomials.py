@@ -66,7 +66,9 @@ def rational(coin: CoinLike, numerator: Sequence[Number], denominator: Sequence[
     n = len(whole_) - 1
     heads = [bounded(d, f"numerator[{k}]", 0, whole_[k]) for k, d in enumerate(numerator)]
     tails = [maximum(e - d, 0) for d, e in zip(heads, whole_, strict=True)]
-    faces = [{(n - k, k): c for k, c in enumerate(side)} for side in (tails, heads)]
+    faces: list[dict[tuple[int, ...], Real]] = [
+        {(n - k, k): c for k, c in enumerate(side)} for side in (tails, heads)
+    ]
     die = dice_enterprise(source, faces)
     roll = die._run
     return derived(lambda bits: roll(bits) == 1, lambda _: die.probability(1), source)

@@ -78,7 +78,7 @@ def _names(variables: Any) -> list[str]:
     if isinstance(variables, str):
         variables = variables.replace(",", " ").split()
     listed = variables if isinstance(variables, Iterable) else [variables]
-    names = [getattr(variable, "name", variable) for variable in listed]
+    names: list[Any] = [getattr(variable, "name", variable) for variable in listed]
     if not all(isinstance(name, str) for name in names):
         raise TypeError(f"variables must be names or SymPy symbols, not {brief(variables)}")
     if len(set(names)) < len(names):

@@ -18,9 +18,9 @@ class Unary(Protocol):
     operation: Operation
 
     @overload
-    def __call__(self, x: Interval, /) -> Interval: ...
-    @overload
     def __call__(self, x: Number, /) -> Real: ...
+    @overload
+    def __call__(self, x: Interval, /) -> Interval: ...
 
 
 def unary(name: str, doc: str, derivative: Callable[[Real], Number], **facts: Any) -> Unary:

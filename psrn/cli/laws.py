@@ -64,9 +64,8 @@ def build_law(name: str, settings: Sequence[str]) -> Law:
 def _read(value: str, annotation: str) -> Any:
     """Commas make a list, and semicolons the rows of a matrix, or a list of laws."""
     if re.search(r"\b(Law|Scalar|Continuous|Discrete|Vector)\b", annotation):
-        laws = [
-            build_law(*(part.split()[:1] or [""]), part.split()[1:]) for part in value.split(";")
-        ]
+        parts = [part.split() or [""] for part in value.split(";")]
+        laws = [build_law(words[0], words[1:]) for words in parts]
         return laws if "[" in annotation else laws[0]
     if annotation == "bool":
         if value.lower() not in ("true", "false"):

@@ -39,6 +39,7 @@ def choice(bits: Bits, a: Any, size: Size, replace: bool, p: Any, axis: int, shu
     if not replace and count > max(n, 0):
         raise ValueError(f"size must be at most the population, {brief(n)}, if replace is False")
     weights = None if p is None else _weights(p, n)
+    indices: Any
     if not replace:
         indices = _without_replacement(bits, n, count, weights, shuffle).reshape(shape)
         indices = indices.item() if size is None else indices

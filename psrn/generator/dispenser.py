@@ -10,6 +10,7 @@ from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bernoulli import Bits
 from intervals import Real
@@ -238,7 +239,7 @@ def _placed(family: Family, block: Block, operands: Sequence[Operand]) -> Block:
 
 def _certain(family: Family, block: Block) -> list[Any]:
     """The plain results that the kernel decides, and None for the others."""
-    out = np.empty(len(block), np.int64 if family.integers else np.float64)
+    out: NDArray[Any] = np.empty(len(block), np.int64 if family.integers else np.float64)
     undecided = block.integers(out) if family.integers else block.floats(out, family.down)
     results: list[Any] = out.tolist()
     for index in undecided:

@@ -18,7 +18,6 @@ from psrn.core.output import Output
 from psrn.core.parameters import integer, real
 from psrn.core.recipe import Supply
 from psrn.core.vector import Stored, Vector, batch_sizes, direct, scalar_law
-from psrn.kernel.twin.formulas import add
 
 _ONE = np.array([[1.0], [0.0], [0.0]])
 

@@ -168,5 +168,6 @@ def _reject(rejection: Rejection, parameters: Columns, bits: Bits) -> Counts:
 def _floor_of_product(whole: Floats, p: Floats) -> Floats:
     """Exactly: rounding changes the floor only by carrying a product up onto an integer."""
     product, rest = two_product(whole, p)
-    result = np.floor(product)
-    return result - ((result == product) & (rest < 0))
+    result: Floats = np.floor(product)
+    result -= (result == product) & (rest < 0)
+    return result

@@ -43,7 +43,7 @@ class Staircase:
             low = high = self._clamp(peak)
         self.centre = low
         self._ceiling: Real | None = None
-        self.width = math.isqrt(int(abs(near(variance, 0))) * 3 // 2) + 1
+        self.width = math.isqrt(abs(int(near(variance, 0))) * 3 // 2) + 1
         if self.width > _WIDE:
             self.width += self.width // 4
         with self._enough_digits():

@@ -92,7 +92,7 @@ class PoissonBinomial(_Generated):
     @cached_property
     def _ends(self) -> Ends:
         known = [p.rational for p in self.p]
-        return known.count(1), len(known) - known.count(0)
+        return sum(p == 1 for p in known), sum(p != 0 for p in known)
 
     def _support(self) -> Ends:
         return self._ends

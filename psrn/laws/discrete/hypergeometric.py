@@ -180,9 +180,10 @@ class WalleniusHypergeometric(Batched):
 
         def part(j: int) -> Real:
             x = left + self.odds * j
+            weight = Real((-1) ** j * math.comb(k, j))
             if self.draws <= _EXACT_DRAWS:
-                return (-1) ** j * math.comb(k, j) / rising(plain(x), others + 1)
-            return (-1) ** j * math.comb(k, j) * exp(lgamma(x) - lgamma(x + others + 1))
+                return weight / rising(plain(x), others + 1)
+            return weight * exp(lgamma(x) - lgamma(x + others + 1))
 
         ways = math.comb(self.good, k) * math.perm(self.bad, others)
         return ways * left * sum(map(part, range(k + 1)), ZERO)

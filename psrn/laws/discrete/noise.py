@@ -33,7 +33,7 @@ def discrete_gaussian(bits: Bits, sigma_squared: Number) -> int:
     Algorithm 3 of Canonne, Kamath and Steinke (2020).
     """
     variance = plain(sigma_squared)
-    scale = math.isqrt(int(abs(near(variance, 0)))) + 1
+    scale = math.isqrt(abs(int(near(variance, 0)))) + 1
     return bits.until(partial(_gaussian_round, variance, scale))
 
 

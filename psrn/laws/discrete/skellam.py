@@ -80,7 +80,7 @@ class _Convolution(Source):
 
     def __init__(self, x: Poisson, y: Poisson, k: int) -> None:
         self._x, self._y, self._k = x, y, k
-        self._middle = int(abs(near(y.mean, 0)))
+        self._middle = abs(int(near(y.mean, 0)))
         if self._middle > _MOST_MEAN:
             raise LimitError(f"Skellam's CDF needs one of the means to be at most {_MOST_MEAN}")
 

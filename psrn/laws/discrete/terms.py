@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache
@@ -110,7 +111,7 @@ class Term:
         return self.lower if self.lower == self.upper else self.staircase.draw(bits)
 
 
-_remembered_lgamma = lru_cache(maxsize=64)(lgamma)
+_remembered_lgamma: Callable[[Value], Real] = lru_cache(maxsize=64)(lgamma)
 
 
 def _fixed_lgamma(x: Value) -> Real:
