@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 SOURCES ?= wheel sdist git no-compiler
 KERNEL := setup.py $(wildcard psrn/kernel/native/*)
 
-.PHONY: demo test test-long lint sanitize dist try-install bench clean
+.PHONY: demo test test-long lint sanitize dist try-install bench generated clean
 
 demo: $(VENV)/.product
 	$(BIN)/psrn sample normal -n 3 --tolerance 1e-50 --seed 1
@@ -32,6 +32,10 @@ try-install: dist
 
 bench: $(VENV)/.tools
 	$(BIN)/python -m benchmarks
+
+generated: $(VENV)/.tools
+	$(BIN)/python -m docs.catalogue
+	$(BIN)/python -m tests.surface > tests/signatures.txt
 
 clean:
 	rm -rf $(VENV) build dist *.egg-info psrn/kernel/*.so

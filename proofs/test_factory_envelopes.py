@@ -1,3 +1,4 @@
+import itertools
 import math
 from fractions import Fraction
 
@@ -78,7 +79,7 @@ def test_the_compiled_envelopes_are_nested(text):
         for k in range(0, n + 1, 1 + n // 16):
             row = [0, raised(near(below), n, k), near(below)(n, k)]
             row += [near(above)(n, k), raised(near(above), n, k), 1]
-            assert all(a <= b + Fraction(1, 10**28) for a, b in zip(row, row[1:], strict=False))
+            assert all(a <= b + Fraction(1, 10**28) for a, b in itertools.pairwise(row))
 
 
 def test_a_compiled_envelope():

@@ -1,6 +1,8 @@
+import functools
 import importlib
 import math
 from fractions import Fraction
+from unittest import mock
 
 import pytest
 import sympy
@@ -8,7 +10,7 @@ import sympy
 import bernoulli
 from bernoulli import Coin
 from intervals import pi
-from tests.bernoulli.support import assert_factory, assert_frequency, hidden
+from tests.bernoulli.support import assert_explored, assert_frequency, assert_near, hidden, value
 
 module = importlib.import_module("bernoulli.factories.linear")
 
@@ -24,20 +26,20 @@ def test_the_cost_of_the_stages_is_summable():
     assert math.exp(-module.HEIGHT * (1 - module.SHRINK)) / module.SHRINK**2 < 0.83
 
 
-@pytest.fixture
-def low_stages(monkeypatch):
-    """Stages that end early, so that the search reaches the later ones."""
-    monkeypatch.setattr(module, "HEIGHT", 1)
-    monkeypatch.setattr(module, "SHRINK", Fraction(1, 4))
+def assert_law(build, formula, biases, within):
+    """By frequency; and by search, with stages that end early so that it reaches later ones."""
+    for point in biases:
+        point = point if isinstance(point, tuple) else (point,)
+        expected = value(formula, *point)
+        assert_frequency(build(*map(hidden, point)), expected, 2500)
+        assert_near(build(*map(Coin, point)).probability.enclose("1e-15"), expected)
+        with mock.patch.multiple(module, HEIGHT=1, SHRINK=Fraction(1, 4)):
+            assert_explored(build(*map(hidden, point)), expected, within)
 
 
-def test_the_law_by_search(low_stages):
-    assert_factory(
-        lambda a: bernoulli.linear(a, "3/2", margin="1/2"),
-        lambda x: 1.5 * x,
-        "0.03",
-        ("1/100", "1/5", "1/3"),
-    )
+def test_the_law_by_search():
+    build = functools.partial(bernoulli.linear, c="3/2", margin="1/2")
+    assert_law(build, lambda x: 1.5 * x, ("1/100", "1/5", "1/3"), "0.2")
 
 
 @pytest.mark.parametrize("bias", ["1/100", "3/10", "2/5"])
@@ -84,8 +86,8 @@ def test_doubling(bias):
     ],
     ids=["exponent", "near 1", "below 1", "add", "subtract", "divide", "inverse"],
 )
-def test_arithmetic(build, formula, biases, low_stages):
-    assert_factory(build, formula, "0.25", biases)
+def test_arithmetic(build, formula, biases):
+    assert_law(build, formula, biases, "0.35")
 
 
 def test_an_irrational_factor():

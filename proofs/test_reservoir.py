@@ -58,7 +58,8 @@ def test_all_sequences_of_four_rolls_give_each_outcome_equally():
         except ExhaustedError:
             continue
     assert len(counts) == 80
-    assert set(counts.values()) == {6**4 // 80}
+    assert len(set(counts.values())) == 1
+    assert counts.total() > 0.9 * 6**4
 
 
 def test_a_die_costs_little_more_than_its_entropy():

@@ -20,7 +20,7 @@ def many_digits():
 
 
 def fraction(x):
-    return Fraction(*mpmath.libmp.to_rational(mpmath.mpf(x)._mpf_))
+    return Fraction(*map(int, mpmath.libmp.to_rational(mpmath.mpf(x)._mpf_)))
 
 
 def assert_agrees(number, reference, digits=40):

@@ -3,7 +3,7 @@ from docs import catalogue
 
 
 def test_the_table_of_laws_is_current():
-    assert catalogue.PAGE.read_text() == catalogue.page(), "run `make docs`"
+    assert catalogue.PAGE.read_text() == catalogue.page(), "run `make generated`"
 
 
 def test_it_names_every_public_law():

@@ -21,6 +21,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import stats
 
 import bernoulli
 import psrn
@@ -96,7 +97,9 @@ ORDINARY = {
     r"^cdf": ["1 / (1 + exp(-x))", "1 - 2**-(x + 1)", "1 - 2**-(k + 1)"],
     r"^margins": [[psrn.Normal()] * 2],
     r"^count: (Any|Discrete)": [psrn.Geometric("1/2")],
+    r"^data: Iterable\[Numbers": [IDENTITY],
     r"^(population|items|data|values|rolls): ": [[1, 2, 3]],
+    r"^frozen": [stats.norm()],
     r"^groups": [[[1, 2], [3]]],
     r"(Iterable|Sequence)\[(Scalar|CoinLike)": [[psrn.Normal()] * 2, [HALF] * 2],
     r"Iterable\[(Numbers|Iterable)": [IDENTITY, [[-1, 0], [0, -1]], [["1/2", 0], [0, 0]]],

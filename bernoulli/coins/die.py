@@ -110,7 +110,7 @@ def weighted(weights: Any, name: str = "weights") -> Die:
         raise ValueError(f"{name} must not all be 0")
     count = len(masses)
     if masses[0].rational and all(mass.rational == masses[0].rational for mass in masses):
-        roll = operator.methodcaller("below", count)
+        roll = lambda bits: bits.below(count)  # noqa: E731
     return derived_die(roll, lambda face: masses[face] / total, count)
 
 

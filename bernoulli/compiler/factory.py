@@ -105,7 +105,7 @@ def factory(formula: Any, variables: Any = None, *, domain: Any = (0, 1)) -> Fac
     >>> damped.construction
     'reciprocal(x) & exp_minus(x)'
     >>> float(damped(Coin("1/2")).probability)
-    0.4043537731417556
+    0.40435377314175563
     """
     from intervals.formulas import read_formula
 

@@ -1,4 +1,4 @@
-"""Entire functions, as a polynomial and a small tail of either sign. See proofs/factory_compiler.md."""
+"""Entire functions, as a polynomial and a small tail. See proofs/factory_compiler.md."""
 
 from __future__ import annotations
 

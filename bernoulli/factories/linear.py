@@ -1,4 +1,4 @@
-"""Multiples, sums, differences and quotients, which all need a margin. See proofs/factory_linear.md."""
+"""Multiples, sums, differences and quotients, given a margin. See proofs/factory_linear.md."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Power series, of which only finitely many terms are ever looked at. See proofs/factory_series.md."""
+"""Power series, of which a run sees finitely many terms. See proofs/factory_series.md."""
 
 from __future__ import annotations
 
@@ -106,7 +106,7 @@ def alternating_series(coin: CoinLike, coefficients: Coefficients) -> Coin:
 
     def bracket(x: Real, count: int) -> tuple[Real, Real]:
         total = sum((step(k)[0] * x**k for k in range(count)), ZERO)
-        slack = abs(step(count - 1)[2]) * x**count
+        slack = ZERO if count == length else abs(step(count - 1)[2]) * x**count
         return total - slack, total + slack
 
     def probability(p: Real) -> Real | None:

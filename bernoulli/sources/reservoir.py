@@ -92,7 +92,8 @@ class Reservoir(Bits):
         return self.take(n - n // 2) << n // 2 | self.take(n // 2)
 
     def _fill(self, words: NDArray[np.uint64]) -> None:
-        words.flat[:] = np.array([self.take(64) for _ in range(words.size)], np.uint64)
+        for index in range(words.size):
+            words.flat[index] = self.take(64)
 
     def chance(self, p: Number, out_of: int = 1) -> bool:
         x = Real(p, "p")

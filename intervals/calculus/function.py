@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from intervals.calculus import span
 from intervals.calculus.span import Span
-from intervals.errors import check_format
+from intervals.errors import LimitError, check_format
 from intervals.interval import Interval
 from intervals.numbers.reading import Number
 from intervals.reals import balls, evaluation
@@ -125,7 +125,10 @@ class Function:
         precision = span.precision_for(*[end for side in box for end in (side.lower, side.upper)])
         with balls.Precision(precision):
             found = self.span(*[Span.of(side.lower, side.upper) for side in box])
-            return span.to_interval(found, precision) if found and found.is_finite else None
+            try:
+                return span.to_interval(found, precision) if found and found.is_finite else None
+            except LimitError:  # too large for a fraction
+                return None
 
 
 def _restore(version: int, arity: int, constants: list[Real], steps: Any, output: int) -> Function:

@@ -29,7 +29,7 @@ def exact(value: Number, name: str = "value") -> Fraction:
     known to be rational, or is past the size limit.
     """
     kind = type(value)
-    if kind is int or kind is Fraction:
+    if kind is int or (kind is Fraction and type(value.numerator) is int):  # type: ignore[union-attr]
         fraction = Fraction(value) if kind is int else value  # type: ignore[arg-type]
     else:
         fraction = _convert(value, name)

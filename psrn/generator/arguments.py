@@ -78,9 +78,9 @@ def result_shape(size: Size, shapes: Sequence[Shape]) -> Shape:
     return shape
 
 
-def flattened(array: Array, shape: Shape, axes: Sequence[int] | None = None) -> Any:
+def flattened(array: Array, shape: Shape, axes: Sequence[int] = ()) -> Any:
     """The entries of an array, broadcast and transposed, as one row that can be sliced."""
-    view = np.broadcast_to(array, shape).transpose(axes)
+    view = np.broadcast_to(array, shape).transpose(axes or range(len(shape)))
     uncopied = view.flags.c_contiguous or view.ndim == 1 or array.size == 1
     return view.reshape(-1) if uncopied else view.flat
 

@@ -45,7 +45,11 @@ def integers(bits: Bits, low: Any, high: Any, size: Size, dtype: Any, endpoint: 
         raise LimitError(f"{end} is out of bounds for {native}; pass dtype=object for any size")
     result = allocate(shape, native)
     flat = result.reshape(-1)
-    if limits is None:
+    if limits is None and least >= -_WORD // 2 and most - excluded < _WORD // 2:
+        narrow = np.empty(flat.size, np.int64)  # so that the draws are those of the default type
+        _fill(narrow, shape, low, high, excluded, bits)
+        flat[:] = narrow
+    elif limits is None:
         ends = zip(*[flattened(np.array(x, object), shape) for x in (low, high)], strict=True)
         flat[:] = [a + bits.below(b - excluded - a + 1) for a, b in ends]
     else:

@@ -169,8 +169,8 @@ class ScalarLaws:
         **accuracy: Unpack[Fineness],
     ) -> Any:
         """The gamma law with scale 1."""
-        if out is not None and np.ndim(shape) and not out.flags.c_contiguous:
-            raise ValueError("Supplied output array must be in C order if shape is an array")
+        if isinstance(out, np.ndarray) and not out.flags.c_contiguous:
+            raise ValueError("Supplied output array must be in C order")
         return self._typed("gamma", (shape, 1), size, dtype, out, accuracy)
 
     def standard_normal(
@@ -200,10 +200,10 @@ class ScalarLaws:
         if out is None:
             result = self._source.sample(name, values, size, {**accuracy, "dtype": dtype})
             return float(result) if isinstance(result, np.floating) else result
+        if isinstance(out, np.ndarray) and not (out.flags.forc and out.flags.writeable):
+            raise ValueError("Supplied output array must be contiguous and writable")
         if not isinstance(out, np.ndarray) or out.dtype != native:
             raise TypeError(f"Supplied output array must have type {native}")
-        if not (out.flags.forc and out.flags.writeable):
-            raise ValueError("Supplied output array must be contiguous and writable")
         if size is not None and read_shape(size) != out.shape:
             raise ValueError(f"size must be the shape of out, {out.shape}, not {brief(size)}")
         out[...] = self._source.sample(name, values, out.shape, {**accuracy, "dtype": dtype})

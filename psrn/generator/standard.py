@@ -17,6 +17,8 @@ from psrn.laws.continuous import VonMises
 from psrn.laws.weighted import Categorical
 from psrn.sampling.indices import picks
 
+_PLAIN = frozenset([int, float])
+
 
 class Random(random.Random):
     """The methods of `random.Random`, with exactly the laws that Python documents.
@@ -58,6 +60,8 @@ class Random(random.Random):
         return self._source.bits.below(n)
 
     def _draw(self, name: str, *values: Any) -> Any:
+        if not _PLAIN.issuperset(map(type, values)):
+            values = tuple([_number(x, "each argument") for x in values])
         return self._source.sample(name, values, None, None)
 
     def getrandbits(self, k: int, /) -> int:

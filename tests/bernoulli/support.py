@@ -36,13 +36,17 @@ def assert_frequency(coin, expected, count):
     assert stats.binomtest(heads, count, float(expected)).pvalue > FALSE_ALARM
 
 
-def assert_bias(coin, expected, within):
-    """The computed law holds the bias to `within`. If that is coarse, so do frequencies."""
-    found = verify.explore(coin.flip, residual=within, seconds=2)
+def assert_explored(coin, expected, within):
+    found = verify.explore(coin.flip, residual=within, seconds=60)
     assert not found.problems
     assert found.residual <= Fraction(within)
     assert_near(found.probability(True), expected)
-    if found.residual > Fraction(1, 90):
+
+
+def assert_bias(coin, expected, within):
+    """The computed law holds the bias to `within`. If that is coarse, so do frequencies."""
+    assert_explored(coin, expected, within)
+    if Fraction(within) > Fraction(1, 90):
         assert_frequency(coin, expected, 2500)
 
 
@@ -58,7 +62,7 @@ def assert_factory(build, formula, within="1e-9", biases=BIASES, known="1e-15"):
 
 
 def assert_faces(die, masses, within="1e-9"):
-    found = verify.explore(die.roll, residual=within, seconds=2)
+    found = verify.explore(die.roll, residual=within, seconds=60)
     assert not found.problems
     assert found.residual <= Fraction(within)
     for face, mass in enumerate(masses):

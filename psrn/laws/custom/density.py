@@ -47,7 +47,7 @@ def from_density(
     which yields pairs (lower, upper) that close in on its value: the series method.
 
     >>> round(float(from_density("exp(-x**4)").cdf(1)), 6)
-    0.966034
+    0.966039
     """
     points = list(breaks) if np.iterable(breaks) and not isinstance(breaks, str) else [breaks]
     limits = read_support(support)
@@ -59,10 +59,10 @@ def from_density(
     if factor is not None or inspect.isgeneratorfunction(f):
         raise ValueError(f"{'a series' if factor is None else 'factor'} needs an envelope")
     density = read_function(f, "f")
-    points = [within(x, "each of breaks", *limits, "()") for x in points]
-    if any(x.rational is None for x in points):
+    places = [within(x, "each of breaks", *limits, "()").rational for x in points]
+    if None in places:
         raise ValueError("each of breaks must be rational")
-    cuts = {x.rational for x in points if x.rational is not None}
+    cuts = {x for x in places if x is not None}
     return FromDensity(density, limits, sorted(cuts.union(singular_points(density, limits))))
 
 

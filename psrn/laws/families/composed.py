@@ -90,8 +90,8 @@ class _Linked(_Bent):
         for law, name in (t, names[0]), (y, names[-1]):
             if not isinstance(law, Continuous):
                 raise TypeError(f"{name} must be a law on the reals")
-        for law, name in (self._inner, names[1]), (y, names[-1]):
-            if not invertible(scalar(law, name)):
+        for part, name in (self._inner, names[1]), (y, names[-1]):
+            if not invertible(scalar(part, name)):
                 raise ValueError(f"{name} must have a CDF or a quantile")
         for own, allowed, way in zip(ends(t), ends(y), (1, -1), strict=True):
             if allowed is not None and (

@@ -119,7 +119,7 @@ class _Piecewise(_Copied):
 
 
 def _knots(values: Any, name: str) -> tuple[Real, ...]:
-    knots = vector(values, name)
+    knots: tuple[Real, ...] = vector(values, name)
     if len(knots) < 2 or any(a >= b for a, b in itertools.pairwise(knots)):
         raise ValueError(f"{name} must be two or more numbers that rise")
     return knots
@@ -208,7 +208,7 @@ class KernelDensity(_Copied):
         kernel: Continuous | None = None,
         weights: Iterable[Number] | None = None,
     ) -> None:
-        self.data = vector(data, "data")
+        self.data: tuple[Real, ...] = vector(data, "data")
         self.bandwidth = positive(bandwidth, "bandwidth")
         self.kernel = Normal() if kernel is None else kernel
         if not isinstance(self.kernel, Continuous):

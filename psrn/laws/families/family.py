@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from bernoulli import Bits
 from intervals import LimitError, Number, Real
@@ -29,7 +29,13 @@ Scalar = Continuous | Discrete
 Ends = tuple[Real | None, Real | None]
 
 
-class Family(Law):
+if TYPE_CHECKING:  # a checker cannot follow `_settle`, so it is shown the usual outcome
+    _Base = Continuous
+else:
+    _Base = Law
+
+
+class Family(_Base):
     """A law that is made from others: a `Discrete` one if its values are all integers.
 
     A family is written once, with the hooks that `Continuous` and `Discrete` have in common.
@@ -169,8 +175,8 @@ def above(law: Scalar, x: Number) -> Real:
     """P(X > x), with no cancellation if the law can help it."""
     loc, scale = placement(law)
     if isinstance(law, Discrete) and law._is_summable:
-        first, (lower, last) = math.floor(Real(x)) + 1, law._support()
-        inside = (lower is None or lower < first) and (last is None or first <= last)
+        first, (start, last) = math.floor(Real(x)) + 1, law._support()
+        inside = (start is None or start < first) and (last is None or first <= last)
         # A tail that starts so low falls faster than any power, and 1 - cdf is out of reach.
         if inside and plainly_above(_REMOTE - law._log_pmf(Real(first)), 0):
             return sum_exp(law._log_pmf, first, last)

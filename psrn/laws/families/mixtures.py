@@ -135,7 +135,8 @@ class Mixture(Mixing):
 
     def __init__(self, laws: Iterable[Scalar], weights: Iterable[Number] | None = None) -> None:
         self.laws = vector(laws, "laws", scalar)
-        self.weights = vector([1] * len(self.laws) if weights is None else weights, "weights")
+        given = [1] * len(self.laws) if weights is None else weights
+        self.weights: tuple[Real, ...] = vector(given, "weights")
         if len(self.weights) != len(self.laws):
             raise ValueError("weights must have one entry for each of laws")
         self._settle_parts()

@@ -63,7 +63,7 @@ class LocationScale(Family):
         return self._map[0] + self._map[1] * (inner if self._discrete else Real(inner))
 
     def _backward(self, z: Number) -> Real:
-        return (Real(z) - self._map[0]) / self._map[1]
+        return Real((Real(z) - self._map[0]) / self._map[1])
 
     def _ends(self) -> Ends:
         ends = [None if end is None else Real(self._forward(end)) for end in self.law._support()]
@@ -128,7 +128,7 @@ class LocationScale(Family):
     def _quantile(self, p: Real) -> Any:
         if self._sign > 0:
             return self._forward(self.law._quantile(p))
-        inner = self.law._quantile(1 - p)
+        inner: Any = self.law._quantile(1 - p)
         if isinstance(self.law, Discrete) and self.law._at_most(inner) == 1 - p:
             return self._forward(self._next_value(self.law, inner))  # a tie goes the other way
         return self._forward(inner)

@@ -134,7 +134,8 @@ class Truncated(Family):
         if self.upper is not None and (self._discrete or self._range[1] is self.upper):
             points[-1] = None if high is None else high + int(self._discrete)
         first, *middle, last = points
-        kept = [x for x in middle if (first is None or first < x) and (last is None or last > x)]
+        inner = [x for x in middle if x is not None]
+        kept = [x for x in inner if (first is None or first < x) and (last is None or last > x)]
         density = Function.trace(lambda z: target.density(z + shift))
         return Target(density, [first, *kept, last], integer=target.integer)
 
@@ -224,6 +225,6 @@ class Truncated(Family):
     def _quantile(self, p: Real) -> Any:
         sharp = self._from_above and plainly_above(self._kept, 0)
         if sharp and not plainly_above(self._kept, _SLIGHT):  # 1 - level would cancel
-            return super()._quantile(p)  # type: ignore[misc]
+            return super()._quantile(p)
         level = self._start + self._from_above + p * self._kept
         return self._standard(level_point(self.law, level))

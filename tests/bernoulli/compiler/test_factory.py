@@ -52,7 +52,7 @@ def test_where_none_can_exist(text, domain, reason):
 
 def test_where_none_is_found():
     with pytest.raises(NoFactoryError, match="found no factory.*one may exist") as caught:
-        factory("x/(exp(x) - 1)")
+        factory("x*gamma(x)/2")
     assert not caught.value.impossible
 
 

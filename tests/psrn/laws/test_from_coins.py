@@ -11,7 +11,7 @@ def test_a_factory_law_knows_its_density():
     law, reference = FromFactory("sqrt(x) * (1 - x)^2"), stats.beta(1.5, 3)
     assert float(law.pdf("0.3")) == pytest.approx(reference.pdf(0.3), rel=1e-13)
     assert float(law.cdf("0.3")) == pytest.approx(reference.cdf(0.3), rel=1e-13)
-    assert law.methods == ("direct",)
+    assert law.methods == ("direct", "inversion")
 
 
 @pytest.mark.parametrize(("method", "size"), [("table", 20_000), ("direct", 400), ("factory", 400)])
