@@ -35,5 +35,5 @@ def test_the_coin_at_a_fixed_point(k):
 
 
 def test_karney():
-    report = check(psrn.Normal(), residual="0.29", seconds=30)
-    assert not report.refuted and report.distance.upper <= 0.3
+    report = check(psrn.Normal(), residual="0.0098", seconds=60)
+    assert not report.refuted and report.distance.upper <= 0.01

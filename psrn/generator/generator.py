@@ -42,6 +42,8 @@ class Generator(ScalarLaws):
     """
 
     def __init__(self, bit_generator: Rng = None) -> None:
+        if isinstance(bit_generator, type):
+            raise ValueError("bit_generator must be an instance, not a class")
         seeded = bit_generator is None or isinstance(bit_generator, Sequence)
         self._source = Dispenser(Bits(bit_generator) if seeded else as_bits(bit_generator))
 
