@@ -15,9 +15,9 @@ DRAWS = 4000
 
 
 def child_seconds(*arguments):
-    """The CPU time of a fresh interpreter, with NumPy's idle threads left out."""
+    """The CPU time of a fresh interpreter, with bytecode cached and no idle BLAS threads."""
     before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-    settings = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+    settings = os.environ | {"OPENBLAS_NUM_THREADS": "1", "PYTHONDONTWRITEBYTECODE": ""}
     subprocess.run(
         [sys.executable, *arguments], stdout=subprocess.DEVNULL, check=True, env=settings
     )
@@ -45,6 +45,7 @@ def run():
             lambda bits=bits: normal.sample(precision=bits, method="table"),
             calls=5,
         )
+    child_seconds("-m", "psrn", "sample", "normal")  # writes the bytecode
     million = ["-m", "psrn", "sample", "normal", "--tolerance", "1e-1000000"]
     figure("printing a million digits, start-up included", child_seconds(*million), "s", 2)
     starts = [

@@ -8,26 +8,22 @@ from benchmarks.harness import each, ratio
 COUNT = 10**7
 URN = {"good": 10**4, "bad": 10**5, "draws": 10**3}
 
-# Our law, NumPy's method and its arguments, and the goal.
+# Our law, NumPy's method and its arguments. The commonest laws are in batches.py.
 BATCHES = [
-    (lambda: psrn.Binomial(10**6, 0.3), "binomial", (10**6, 0.3), 0.6),
-    (lambda: psrn.Poisson(100), "poisson", (100,), 0.6),
-    (lambda: psrn.Geometric(0.001), "geometric", (0.001,), 1),
-    (lambda: psrn.NegativeBinomial(2.5, 0.01), "negative_binomial", (2.5, 0.01), None),
-    (lambda: psrn.Hypergeometric(**URN), "hypergeometric", tuple(URN.values()), None),
-    (lambda: psrn.LogarithmicSeries(0.99), "logseries", (0.99,), None),
-    (lambda: psrn.Zeta(2), "zipf", (2,), None),
+    (lambda: psrn.NegativeBinomial(2.5, 0.01), "negative_binomial", (2.5, 0.01)),
+    (lambda: psrn.Hypergeometric(**URN), "hypergeometric", tuple(URN.values())),
+    (lambda: psrn.LogarithmicSeries(0.99), "logseries", (0.99,)),
+    (lambda: psrn.Zeta(2), "zipf", (2,)),
 ]
 
 
 def run():
     bits, peer = psrn.Bits(1), np.random.default_rng(1)
-    for law, name, arguments, most in BATCHES:
+    for law, name, arguments in BATCHES:
         ratio(
             f"10**7 of {name}{arguments}",
             lambda law=law: law().sample(COUNT, rng=bits),
             lambda name=name, arguments=arguments: getattr(peer, name)(*arguments, COUNT),
-            most,
             rounds=3,
         )
     for work, law, most in [

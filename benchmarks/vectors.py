@@ -31,14 +31,16 @@ def run():
             rounds=3,
         )
     ratio(
-        "a normal walk of 10^6 steps",
-        psrn.processes.RandomWalk(psrn.Normal(), 10**6).sample,
-        lambda: rng.normal(size=10**6).cumsum(),
+        "1,000 normal walks of 1,000 steps",
+        lambda: psrn.processes.RandomWalk(psrn.Normal(), 1000).sample(1000),
+        lambda: rng.normal(size=(1000, 1000)).cumsum(axis=1),
         rounds=3,
     )
+    walk = psrn.processes.RandomWalk(psrn.Normal(), 10**4)
     wide, times = covariance(100), np.linspace(0, 1, 1000)
     for work, job in {
         "factoring a covariance of 100 by 100": lambda: psrn.MultivariateNormal([0] * 100, wide),
+        "a normal walk of 10^4 steps, to 1e-30": lambda: walk.sample(tolerance="1e-30"),
         "a Brownian path at 1,000 times": lambda: psrn.processes.BrownianMotion().sample(times),
         "G(n, p) with 10^5 edges, n = 10^3": lambda: psrn.graphs.gnp(10**3, "1/5"),
         "G(n, p) with 10^5 edges, n = 10^9": lambda: psrn.graphs.gnp(10**9, "2e-13"),

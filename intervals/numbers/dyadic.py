@@ -57,7 +57,7 @@ class Format(NamedTuple):
             return normalize(mantissa, exponent)
         kept = mantissa >> dropped
         if not self.down:
-            rest, half = mantissa - (kept << dropped), 1 << (dropped - 1)
+            rest, half = mantissa & (1 << dropped) - 1, 1 << (dropped - 1)
             kept += rest > half or (rest == half and kept & 1)
         return normalize(kept, unit)
 
@@ -82,8 +82,9 @@ def normalize(mantissa: int, exponent: int) -> Dyadic:
     """The same number with an odd mantissa, or (0, 0)."""
     if not mantissa:
         return 0, 0
-    zeros = (mantissa & -mantissa).bit_length() - 1
-    return mantissa >> zeros, exponent + zeros
+    low = mantissa & 0xFFFFFFFF or mantissa  # which spares passes over a long number
+    zeros = (low & -low).bit_length() - 1
+    return mantissa >> zeros if zeros else mantissa, exponent + zeros
 
 
 def compare(left: int, left_exponent: int, right: int, right_exponent: int) -> int:

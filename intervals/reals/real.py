@@ -285,6 +285,7 @@ class Real:
         first = form.precision or 0
         # A random number's leading bits often come from its whole part, not from digits.
         first = first + 8 if self._kind is Kind.CONSTANT else max(first - 1, 0)
+        first += first >> 9  # for a long number, a second attempt costs more than spare digits
         return refine(attempt, self._kind, "a rounding", first=first)
 
     def _float(self, form: Format = FLOAT64, overflow: int = 1024) -> float:

@@ -11,6 +11,8 @@ from intervals.numbers.dyadic import Enclosure
 from intervals.reals.real import Source
 from intervals.reals.refinement import Kind
 
+_KEPT_STEP = 128  # digits
+
 
 class PSRN(Real):
     """An exact random real, whose digits are drawn when a question needs them.
@@ -48,6 +50,38 @@ class Cell(Source):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Cell, (self.digits, self.start, self.exponent, self.negative)
+
+
+class _Kept(Source):
+    """A number that keeps its bounds at each accuracy; an expression has only its last."""
+
+    __slots__ = ("_found", "_number")
+
+    def __init__(self, number: Real) -> None:
+        self._number = number
+        self._found: dict[int, Enclosure | None] = {}
+
+    @property
+    def kind(self) -> Kind:
+        return self._number._kind
+
+    def enclosure(self, digits: int) -> Enclosure | None:
+        if self.kind is not Kind.SCARCE:
+            digits += -digits % _KEPT_STEP
+        if digits not in self._found:
+            self._found[digits] = self._number._enclosure(digits)
+        return self._found[digits]
+
+    def known(self, digits: int) -> Enclosure | None:
+        return self._found[max(self._found)] if self._found else None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Kept, (self._number,)
+
+
+def kept(number: Real) -> Real:
+    """The same number, for a long expression that many others share."""
+    return number if number._operation is None else number._from_source(_Kept(number))
 
 
 def place(digits: Digits, start: int = 0, exponent: int = 0, *, negative: bool = False) -> PSRN:

@@ -169,8 +169,6 @@ class ScalarLaws:
         **accuracy: Unpack[Fineness],
     ) -> Any:
         """The gamma law with scale 1."""
-        if isinstance(out, np.ndarray) and not out.flags.c_contiguous:
-            raise ValueError("Supplied output array must be in C order")
         return self._typed("gamma", (shape, 1), size, dtype, out, accuracy)
 
     def standard_normal(
@@ -200,8 +198,9 @@ class ScalarLaws:
         if out is None:
             result = self._source.sample(name, values, size, {**accuracy, "dtype": dtype})
             return float(result) if isinstance(result, np.floating) else result
-        if isinstance(out, np.ndarray) and not (out.flags.forc and out.flags.writeable):
-            raise ValueError("Supplied output array must be contiguous and writable")
+        order = "C_CONTIGUOUS" if name == "gamma" else "FORC"  # as in NumPy
+        if isinstance(out, np.ndarray) and not (out.flags[order] and out.flags.writeable):
+            raise ValueError("Supplied output array must be writable, and contiguous in C order")
         if not isinstance(out, np.ndarray) or out.dtype != native:
             raise TypeError(f"Supplied output array must have type {native}")
         if size is not None and read_shape(size) != out.shape:

@@ -12,16 +12,11 @@ from numpy.typing import NDArray
 from bernoulli import Bits
 from bernoulli.sources.digits import Digits
 from intervals import Real
+from psrn import kernel
 from psrn.core.blocks import BLOCK_SIZE, Balls, Block
 from psrn.core.lazy import place
+from psrn.kernel.twin.choice import LEAD_BITS, MANTISSA_BITS
 from psrn.laws.continuous import Uniform
-
-_MANTISSA, _LEAD = 52, 12  # the two parts of a word, in bits
-
-# For each lead, the bits that turn it into the exponent of lead / 2**_LEAD; or of 1, for lead 0.
-_LEADS = np.arange(1 << _LEAD, dtype=np.uint64)
-_BINADES = np.where(_LEADS, _LEADS / len(_LEADS), 1.0)
-_TO_EXPONENT = (_BINADES.view(np.uint64) >> _MANTISSA ^ _LEADS) << _MANTISSA
 
 
 class Unit(Uniform):
@@ -37,12 +32,11 @@ def _batch(count: int, bits: Bits) -> Block:
     """A word's lead chooses the binade, and the rest of it is the mantissa."""
     words = np.empty(count, np.uint64)
     bits._fill(words)
-    leads = (words >> _MANTISSA).view(np.int64)
-    words ^= _TO_EXPONENT.take(leads, mode="wrap")
     floors, tiny = words.view(np.float64), []
-    for index in (leads == 0).nonzero()[0].tolist():
-        if lead := bits.take(_LEAD):
-            floors[index] *= 2.0 ** (lead.bit_length() - 1 - 2 * _LEAD)
+    for index in kernel.active.unit_floors(words):
+        if lead := bits.take(LEAD_BITS):
+            exponent = lead.bit_length() - 1 - 2 * LEAD_BITS - MANTISSA_BITS
+            floors[index] = math.ldexp(1 << MANTISSA_BITS | int(words[index]), exponent)
         else:
             floors[index] = np.nan
             tiny.append(index)
@@ -50,7 +44,7 @@ def _batch(count: int, bits: Bits) -> Block:
 
 
 class _Floors(Block):
-    """Each draw is uniform from its floor to the next double; a tiny one, below 2**(-2 _LEAD)."""
+    """Each draw is uniform from its floor to the next double; a tiny one, below 2**-24."""
 
     def __init__(self, floors: NDArray[np.float64], tiny: list[int], side: Callable[[int], Bits]):
         self._floors, self._tiny, self._side = floors, tiny, side
@@ -61,9 +55,11 @@ class _Floors(Block):
     def exact(self, index: int) -> Real:
         digits = Digits(self._side(index))
         if index in self._tiny:
-            return place(digits, 0, -2 * _LEAD)
+            return place(digits, 0, -2 * LEAD_BITS)
         fraction, exponent = math.frexp(self._floors[index])
-        return place(digits, int(math.ldexp(fraction, _MANTISSA + 1)), exponent - _MANTISSA - 1)
+        return place(
+            digits, int(math.ldexp(fraction, MANTISSA_BITS + 1)), exponent - MANTISSA_BITS - 1
+        )
 
     def balls(self) -> Balls:
         half = np.spacing(self._floors) / 2

@@ -14,11 +14,13 @@ from psrn import kernel
 from psrn.core.blocks import Balls, Block, to_balls
 from psrn.core.discrete import Discrete
 from psrn.core.law import Law
+from psrn.core.lazy import kept
 from psrn.core.output import Output
 from psrn.core.parameters import integer, real
 from psrn.core.recipe import Supply
 from psrn.core.vector import Stored, Vector, batch_sizes, direct, scalar_law
 
+_KEPT_FROM = 4  # steps in a run
 _ONE = np.array([[1.0], [0.0], [0.0]])
 
 
@@ -78,7 +80,7 @@ class _Sums(Block):
             run, end = self._steps.exact(row * self._length + len(runs)), len(runs) + 1
             for level in range((end & -end).bit_length() - 1):
                 run += runs[end - (1 << level) - 1]
-            runs.append(run)
+            runs.append(run if end % _KEPT_FROM else kept(run))
         position, end = self._start, column + 1
         while end:
             position, end = position + runs[end - 1], end & end - 1

@@ -150,20 +150,18 @@ class Table:
             bits._fill(words)
             kept, undecided = kernel.active.select(self.rows, self.layout.height_bits, words, cells)
             kept = min(kept, count)
-            words, cells = words[:kept], cells[:kept]
             settled: dict[int, Real | int] = {}
-            rejected: list[int] = []
-            for index in [index for index in undecided if index < kept]:
+            for index in [index for index in reversed(undecided) if index < kept]:
                 draw = self._settle(int(cells[index]), words[index], bits)
-                if draw is None:
-                    rejected.append(index)
-                else:
-                    settled[index - len(rejected)] = draw
-            if rejected:
-                words, cells = np.delete(words, rejected, axis=0), np.delete(cells, rejected)
-            count -= len(cells)
-            if len(cells):
-                yield _Drawn(self, words, cells, settled, bits._side_block(len(cells)))
+                if draw is None:  # the last one takes its place, as in the kernel
+                    kept -= 1
+                    words[index], cells[index] = words[kept], cells[kept]
+                    draw = settled.pop(kept, None)
+                if draw is not None:
+                    settled[index] = draw
+            count -= kept
+            if kept:
+                yield _Drawn(self, words[:kept], cells[:kept], settled, bits._side_block(kept))
 
     def _settle(self, cell: int, words: NDArray[np.uint64], bits: Bits) -> Real | int | None:
         """The exact verdict on a candidate, which keeps the digits that the kernel saw."""

@@ -34,6 +34,14 @@ def test_uniform_integers_match(greatest, count):
     assert results[0] == results[1]
 
 
+@compiled
+@pytest.mark.parametrize("count", [0, 3, 200])
+def test_unit_floors_match(count):
+    ours, twins = words(count), words(count)
+    assert kernel.active.unit_floors(ours) == twin.unit_floors(twins)
+    assert (ours == twins).all()
+
+
 @pytest.mark.parametrize("module", [kernel.active, twin])
 @pytest.mark.parametrize("seed", range(5))
 def test_an_alias_table_gives_each_outcome_its_units(module, seed):

@@ -148,3 +148,9 @@ def test_coupled_normals():
 def test_bad_input(job, error, message):
     with pytest.raises(error, match=message):
         job()
+
+
+def test_a_long_walk_at_a_fine_tolerance_is_the_sum_of_its_steps():
+    steps = psrn.Normal().sample(2000, tolerance="1e-40", rng=1)
+    walk = RandomWalk(psrn.Normal(), 2000).sample(tolerance="1e-30", rng=1)
+    assert max(abs(walk - steps.cumsum())) < 2e-30
