@@ -30,6 +30,7 @@ def things():
         *(bits, generator, standard, path, Interval("1/3", 1), exp(pi), (x + 1) / exp(x)),
         *(psrn.Normal().draw(rng=6, method=method) for method in psrn.Normal().methods),
         psrn.Gamma("1/3").draw(rng=7),
+        psrn.processes.RandomWalk(psrn.Normal(), 9).draw(rng=9)[-1],
         psrn.Beta(2, 3).draw(rng=8, method="inversion"),
         psrn.from_density("exp(-x**4)").cdf(1),
         bernoulli.exp_minus(~bernoulli.Coin("1/3")),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -69,7 +70,11 @@ def read_formula(formula: Any, variables: Any = None, *, name: str = "formula") 
         raise ValueError(f"cannot read {name} {brief(formula)}: {error}") from None
     names = sorted(unknowns) if declared is None else declared
     if strangers := sorted(set(unknowns) - set(names)):
-        allowed = f"may use only {', '.join(names)}" if names else "must be a constant"
+        allowed = (
+            f"may use only {textwrap.shorten(', '.join(names), 200)}"
+            if names
+            else "must be a constant"
+        )
         raise ValueError(f"{name} {allowed}, but has the unknown {brief(strangers[0])}")
     return Formula(expression, {variable: unknowns[variable] for variable in names}, formula)
 

@@ -198,7 +198,7 @@ class ScalarLaws:
         if out is None:
             result = self._source.sample(name, values, size, {**accuracy, "dtype": dtype})
             return float(result) if isinstance(result, np.floating) else result
-        order = "C_CONTIGUOUS" if name == "gamma" else "FORC"  # as in NumPy
+        order: Any = "C_CONTIGUOUS" if name == "gamma" else "FORC"  # as in NumPy
         if isinstance(out, np.ndarray) and not (out.flags[order] and out.flags.writeable):
             raise ValueError("Supplied output array must be writable, and contiguous in C order")
         if not isinstance(out, np.ndarray) or out.dtype != native:

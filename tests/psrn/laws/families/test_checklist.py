@@ -160,6 +160,6 @@ def test_larger_runs_and_the_density(build, cdf):
     assert_fits(draws := law.sample(2500, rng=2), cdf)
     assert_fits([law.sample(rng=seed) for seed in range(300)], cdf)
     if not isinstance(law, RandomMinimum | RandomMaximum):
-        x, step = draws[0], 1e-6
+        x, step = draws[0], 1e-5  # a shorter step magnifies the rounding in SciPy's CDF
         slope = (cdf(x + step) - cdf(x - step)) / (2 * step)
         assert float(law.pdf(x)) == pytest.approx(slope, rel=1e-5)
