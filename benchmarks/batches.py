@@ -61,14 +61,14 @@ def spare_megabytes(law, size):
     return (peak - result.nbytes) / 1e6
 
 
-def throughput(threads):
+def throughput(default_rng, threads):
     """Draws for each second on the clock, since this figure is about running side by side."""
 
     def work(rng):
         for _ in range(4):
             rng.standard_normal(SIZE)
 
-    team = [threading.Thread(target=work, args=[rng]) for rng in psrn.default_rng().spawn(threads)]
+    team = [threading.Thread(target=work, args=[rng]) for rng in default_rng().spawn(threads)]
     start = time.perf_counter()
     for thread in team:
         thread.start()
@@ -89,5 +89,6 @@ def run():
         figure(f"building the table of {law}", spent * 1e3, "ms", 100)
     for law in psrn.Normal("1/3", "1/7"), psrn.Gamma(0.3), psrn.Poisson(100):
         figure(f"memory beyond 10^7 of {type(law).__name__}", spare_megabytes(law, SIZE), "MB", 50)
-    gain = statistics.median(throughput(2) / throughput(1) for _ in range(5))
-    figure("throughput of two threads over one", gain, "(goal: at least 1.6)")
+    for name, make in ("ours", psrn.default_rng), ("NumPy's", np.random.default_rng):
+        gain = statistics.median(throughput(make, 2) / throughput(make, 1) for _ in range(9))
+        figure(f"throughput of two threads over one, {name}", gain, "(goal: at least 1.6)")

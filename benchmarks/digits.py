@@ -49,7 +49,7 @@ def run():
     million = ["-m", "psrn", "sample", "normal", "--tolerance", "1e-1000000"]
     figure("printing a million digits, start-up included", child_seconds(*million), "s", 2)
     starts = [
-        child_seconds("-c", "import psrn") / child_seconds("-c", "import numpy") for _ in range(7)
+        child_seconds("-c", "import psrn") / child_seconds("-c", "import numpy") for _ in range(21)
     ]
     figure("import psrn, against import numpy", statistics.median(starts), "x peer", 2)
     for law, method, most in [

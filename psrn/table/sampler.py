@@ -20,7 +20,7 @@ from intervals import Number, Real
 from intervals.calculus.function import Function
 from intervals.numbers.dyadic import Dyadic, shift_down, shift_up
 from psrn import kernel
-from psrn.core.blocks import BLOCK_SIZE, Balls, Block
+from psrn.core.blocks import Balls, Block
 from psrn.core.lazy import PSRN, place
 from psrn.kernel.twin.table import EXTRA_BITS, HEIGHT_BITS, ONE_BITS, ROUNDING_MARGIN, SELECTOR_BITS
 from psrn.table.partition import NoTableError, partition, total
@@ -28,6 +28,7 @@ from psrn.table.pieces import Flat, Piece, times
 
 _CACHED_TABLES = 32
 _FINE_FROM = 2048
+_LARGEST = 1 << 16  # candidates in a block; the kernel works through it in tiles
 
 
 class Target:
@@ -145,7 +146,7 @@ class Table:
         """`count` independent draws."""
         while count:
             # A few more than are needed spare a second pass; those left over are dropped unseen.
-            words = np.empty((min(count + (count >> self._spare_shift), BLOCK_SIZE), 2), np.uint64)
+            words = np.empty((min(count + (count >> self._spare_shift), _LARGEST), 2), np.uint64)
             cells = np.empty(len(words), np.uint16)
             bits._fill(words)
             kept, undecided = kernel.active.select(self.rows, self.layout.height_bits, words, cells)

@@ -1,4 +1,4 @@
-"""Reading a frozen law of scipy.stats."""
+"""Reading a frozen law of scipy.stats. The tables of names are imported on first use."""
 
 from __future__ import annotations
 
@@ -17,8 +17,6 @@ from psrn.core.law import Law
 from psrn.core.parameters import positive, real, show
 from psrn.laws import continuous, vectors
 from psrn.laws.continuous.recipes import Restated
-from psrn.laws.counterparts.continuous import CONTINUOUS, READERS
-from psrn.laws.counterparts.discrete import DISCRETE
 from psrn.laws.discrete import Binomial
 from psrn.laws.families import Histogram, LocationScale, Mixture
 from psrn.laws.weighted import Categorical, UniformInteger
@@ -60,6 +58,9 @@ def from_scipy(frozen: Any) -> Law:
 
 def _classic(frozen: Any) -> Law:
     from scipy import stats
+
+    from psrn.laws.counterparts.continuous import CONTINUOUS
+    from psrn.laws.counterparts.discrete import DISCRETE
 
     dist, name = frozen.dist, frozen.dist.name
     kind: type = type(dist)
@@ -150,6 +151,8 @@ class FromScipy(Restated):
     """A continuous law of scipy.stats. It stores the name, and looks up the declaration."""
 
     def __init__(self, name: str, shapes: list[Number], loc: Number, scale: Number) -> None:
+        from psrn.laws.counterparts.continuous import CONTINUOUS, READERS
+
         self.name = name
         keys = inspect.signature(CONTINUOUS[name]).parameters
         self.shapes = {
@@ -160,6 +163,8 @@ class FromScipy(Restated):
         _ = self._law
 
     def _restate(self) -> Continuous:
+        from psrn.laws.counterparts.continuous import CONTINUOUS
+
         return CONTINUOUS[self.name](**self.shapes)
 
     def _missing(self, what: str) -> NotImplementedError:

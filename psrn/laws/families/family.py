@@ -46,7 +46,7 @@ class Family(_Base):
     OnIntegers: ClassVar[type[Any]]
 
     def __init_subclass__(cls) -> None:
-        if not issubclass(cls, Continuous | Discrete):
+        if not {Continuous, Discrete} & {*cls.__mro__}:  # `issubclass` would slow the import
             for name, base in ("OnReals", Continuous), ("OnIntegers", _Differenced):
                 names = {"__qualname__": f"{cls.__qualname__}.{name}", "__module__": cls.__module__}
                 setattr(cls, name, type(cls.__name__, (cls, base), names))
