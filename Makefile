@@ -35,6 +35,7 @@ bench: $(VENV)/.tools
 
 generated: $(VENV)/.tools
 	$(BIN)/python -m docs.catalogue
+	$(BIN)/python -m docs.chart
 	$(BIN)/python -m tests.surface > tests/signatures.txt
 
 clean:
