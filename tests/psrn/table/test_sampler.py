@@ -65,6 +65,7 @@ def test_a_coarse_table_does_use_its_tails_and_poles():
 
 
 def test_the_fit_fails_if_undecided_candidates_are_dropped(monkeypatch):
+    assert_fits(sample(build("normal", COARSE), 6000), stats.norm())
     monkeypatch.setattr(Table, "_settle", lambda *_: None)
     assert fit(sample(build("normal", COARSE), 6000), stats.norm()) < FALSE_ALARM
 
