@@ -77,7 +77,9 @@ def test_bad_values_are_refused_by_name(value):
         exact(value, "sigma")
 
 
-@pytest.mark.parametrize("value", [None, 1j, [1], b"1", np.ones(2), np.timedelta64(1), sympy.I])
+@pytest.mark.parametrize(
+    "value", [None, 1j, [1], b"1", np.ones(2), np.timedelta64(1, "s"), sympy.I]
+)
 def test_other_types_are_refused_by_name(value):
     with pytest.raises(TypeError, match="sigma"):
         exact(value, "sigma")

@@ -81,7 +81,7 @@ def test_dice(dice, sides, total):
         (lambda: sampling.date(date(2024, 1, 2), date(2024, 1, 1)), ValueError),
         (lambda: sampling.date(date(2024, 1, 1), datetime(2024, 1, 2)), TypeError),
         (lambda: sampling.date(datetime(2024, 1, 1), datetime.now(UTC)), TypeError),
-        (lambda: sampling.date(np.datetime64("NaT"), np.datetime64("2024")), ValueError),
+        (lambda: sampling.date(np.datetime64("NaT", "D"), np.datetime64("2024")), ValueError),
     ],
 )
 def test_bad_input(call, error):
