@@ -92,8 +92,7 @@ class Reservoir(Bits):
         return self.take(n - n // 2) << n // 2 | self.take(n // 2)
 
     def _fill(self, words: NDArray[np.uint64]) -> None:
-        for index in range(words.size):
-            words.flat[index] = self.take(64)
+        words.flat[:] = [self.take(64) for _ in range(words.size)]
 
     def chance(self, p: Number, out_of: int = 1) -> bool:
         x = Real(p, "p")

@@ -5,8 +5,6 @@ The argument is in proofs/table.md.
 
 from __future__ import annotations
 
-import functools
-import operator
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -146,11 +144,8 @@ def _to_model(values: Span, cubic: tuple[Ball, ...], error: Ball) -> Model:
     exponent = max((m.bit_length() + e for m, e in (low, high) if m), default=0) - _MODEL_BITS
     floor, ceiling = shift_down(low[0], low[1] - exponent), shift_up(high[0], high[1] - exponent)
     flat = (ceiling - floor + 1) // 2
-    if (
-        cubic
-        and (error := error + functools.reduce(operator.add, cubic).rad())
-        < values.upper - values.lower
-    ):
+    value_at_one: Ball = sum(cubic)
+    if cubic and (error := error + value_at_one.rad()) < values.upper - values.lower:
         mantissa, error_exponent = balls.to_dyadic(error.upper())
         units = shift_up(mantissa, error_exponent - exponent) + 4  # a unit for each coefficient
         if units < flat:

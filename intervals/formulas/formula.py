@@ -70,11 +70,8 @@ def read_formula(formula: Any, variables: Any = None, *, name: str = "formula") 
         raise ValueError(f"cannot read {name} {brief(formula)}: {error}") from None
     names = sorted(unknowns) if declared is None else declared
     if strangers := sorted(set(unknowns) - set(names)):
-        allowed = (
-            f"may use only {textwrap.shorten(', '.join(names), 200)}"
-            if names
-            else "must be a constant"
-        )
+        listing = textwrap.shorten(", ".join(names), 200)
+        allowed = f"may use only {listing}" if names else "must be a constant"
         raise ValueError(f"{name} {allowed}, but has the unknown {brief(strangers[0])}")
     return Formula(expression, {variable: unknowns[variable] for variable in names}, formula)
 

@@ -28,12 +28,12 @@ def exact(value: Number, name: str = "value") -> Fraction:
     Raises TypeError for what is no number, and ValueError for one that is not finite, is not
     known to be rational, or is past the size limit.
     """
-    kind = type(value)
-    if kind is int or (kind is Fraction and type(value.numerator) is int):  # type: ignore[union-attr]
-        fraction = Fraction(value) if kind is int else value  # type: ignore[arg-type]
+    if type(value) is int:
+        fraction = Fraction(value)
+    elif type(value) is Fraction and type(value.numerator) is int:  # it may hold gmpy2's integers
+        fraction = value
     else:
         fraction = _convert(value, name)
-    assert isinstance(fraction, Fraction)
     check_size(max(fraction.numerator.bit_length(), fraction.denominator.bit_length()) - 1, name)
     return fraction
 

@@ -107,3 +107,8 @@ def test_any_text_gives_a_number_or_a_value_error(text):
         assert isinstance(exact(text), Fraction)
     except ValueError as error:
         assert "value" in str(error)
+
+
+def test_a_fraction_of_gmpy2_integers_is_read_as_a_plain_one():
+    found = exact(Fraction(gmpy2.mpz(2), gmpy2.mpz(6)))
+    assert (found, type(found.numerator), type(found.denominator)) == (Fraction(1, 3), int, int)
