@@ -36,6 +36,12 @@ def run():
         lambda: rng.normal(size=(1000, 1000)).cumsum(axis=1),
         rounds=3,
     )
+    ratio(
+        "a normal walk of 10^6 steps",
+        lambda: psrn.processes.RandomWalk(psrn.Normal(), 10**6).sample(rng=1),
+        lambda: rng.normal(size=10**6).cumsum(),
+        rounds=1,
+    )
     walk = psrn.processes.RandomWalk(psrn.Normal(), 10**4)
     wide, times = covariance(100), np.linspace(0, 1, 1000)
     for work, job in {
