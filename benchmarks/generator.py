@@ -39,6 +39,18 @@ VARYING = [
     "beta(small, large)",
     "beta(unit, small)",
 ]
+OTHER_VARYING = [
+    "geometric(unit)",
+    "hypergeometric(many, many[::-1], few)",
+    "logseries(unit)",
+    "negative_binomial(small, unit)",
+    "noncentral_chisquare(small, large)",
+    "noncentral_f(small, large, unit)",
+    "triangular(unit, small + 1, large + 1)",
+    "vonmises(unit, small)",
+    "wald(small, large)",
+    "zipf(small + 1.5)",
+]
 
 
 def compare(label, call, most, *, calls=1, rounds=5, set_up=True, **names):
@@ -72,3 +84,8 @@ def run():
         compare("10^4, repeated", call, 2, calls=100, set_up=False, n=10**4, **population)
     for call in VARYING:
         compare("10^6 draws", call, 10, rounds=3, **parameters)
+    for call in OTHER_VARYING:
+        compare("10^6 draws", call, None, rounds=3, **parameters)
+    rows = {"n": parameters["few"][: n // 10], "p": peer.dirichlet(np.ones(10), n // 10)}
+    for call in "multinomial(n, p)", "multivariate_hypergeometric([100] * 10, 300, len(n))":
+        compare("10^5 vectors of 10", call, None, rounds=3, **rows)

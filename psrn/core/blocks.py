@@ -60,6 +60,27 @@ class Listed(Block):
         return self._draws[index]
 
 
+class Patched(Block):
+    """A block with other draws in some places."""
+
+    def __init__(self, block: Block, draws: dict[int, Any]) -> None:
+        self._block, self._draws = block, draws
+
+    def __len__(self) -> int:
+        return len(self._block)
+
+    def exact(self, index: int) -> Any:
+        return self._draws[index] if index in self._draws else self._block.exact(index)
+
+    def balls(self) -> Balls | None:
+        if (balls := self._block.balls()) is not None:
+            balls[:, list(self._draws)] = np.nan
+        return balls
+
+    def integers(self, out: NDArray[np.int64]) -> Sequence[int]:
+        return sorted({*self._block.integers(out), *self._draws})
+
+
 class Operand:
     """Exact numbers to shift or scale a block by: one for all draws, or one for each."""
 

@@ -3,50 +3,33 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from bernoulli import Bits
 from intervals import Number, Real, maximum
 from intervals.numbers.text import brief
-from psrn.core.blocks import Block
 from psrn.core.output import Size, allocate, read_shape
 from psrn.core.parameters import integer, nonnegative
 from psrn.core.vector import Stored, batch_sizes, total
-from psrn.generator.arguments import Array, read_array, read_probabilities, result_shape, whole
+from psrn.generator.arguments import (
+    Array,
+    flattened,
+    read_array,
+    read_probabilities,
+    result_shape,
+    whole,
+)
 from psrn.generator.dispenser import Dispenser, rounding
 from psrn.generator.families import Family
-from psrn.laws.discrete import Hypergeometric
+from psrn.generator.varying import BATCHED_FROM
 from psrn.laws.vectors import Dirichlet, Multinomial, MultivariateHypergeometric, MultivariateNormal
-
-_URN_BY_COLUMNS_FROM = 256
-
-
-class _Urn(MultivariateHypergeometric):
-    """In a batch, rows with equally many balls left to draw share a law for the next colour."""
-
-    def _blocks(self, count: int, bits: Bits, method: str | None) -> Iterator[Block]:
-        if count < _URN_BY_COLUMNS_FROM or self.n >= 1 << 63:
-            yield from super()._blocks(count, bits, method)
-            return
-        for rows in batch_sizes(count, 1):
-            counts = np.zeros((rows, self.dimension), np.int64)
-            left, others = np.full(rows, self.n), sum(self.colors)
-            for column, balls in enumerate(self.colors):
-                others -= balls
-                order = np.argsort(left, kind="stable")
-                for group in np.split(order, np.flatnonzero(np.diff(left[order])) + 1):
-                    law = Hypergeometric(good=balls, bad=others, draws=left[group[0]])
-                    counts[group, column] = law.sample(len(group), rng=bits)
-                left -= counts[:, column]
-            yield Stored(counts)
-
+from psrn.varying.discrete import MOST
+from psrn.varying.rounded import multinomials
 
 _DIRICHLET = Family(lambda alpha: Dirichlet(alpha))
 _NORMAL = Family(lambda mean, cov: MultivariateNormal(mean, cov, check_valid="ignore"))
-_URN = Family(lambda colors, nsample: _Urn(colors, nsample), integers=True)
+_URN = Family(lambda colors, nsample: MultivariateHypergeometric(colors, nsample), integers=True)
 _MULTINOMIAL = Family(lambda n, weights: Multinomial(whole(n, "n"), weights), integers=True)
 
 
@@ -126,7 +109,27 @@ def multinomial(source: Dispenser, n: Any, pvals: Any, size: Size, accuracy: Any
         result_shape(size, [counts.shape, weights.shape]),
         rounding(_MULTINOMIAL, accuracy),
     )
-    return source.array("multinomial", _MULTINOMIAL, [counts, weights], shape, output, (width,))
+    if not _is_batched(counts, weights):
+        return source.array("multinomial", _MULTINOMIAL, [counts, weights], shape, output, (width,))
+    result = allocate((*shape, width), output.dtype)
+    trials, floats = flattened(counts, shape), table.reshape(-1, width).astype(np.float64)
+    places = flattened(np.arange(len(rows)).reshape(weights.shape), shape)
+    flat, stop = result.reshape(-1, width), 0
+    for count in batch_sizes(len(flat), width):
+        part = slice(stop, stop := stop + count)
+        draws = multinomials(trials[part].astype(np.int64), floats[places[part]], source.bits)
+        output.fill(Stored(draws), flat[part].reshape(-1))
+    return result
+
+
+def _is_batched(counts: Array, weights: Array) -> bool:
+    """Whether there are many laws, and the kernel takes the weights and count of each."""
+    return (
+        np.broadcast(counts, weights).size >= BATCHED_FROM
+        and counts.dtype.kind != "O"
+        and 0 <= counts.min().item() <= counts.max().item() < MOST
+        and not any(isinstance(row[-1], Real) for row in weights.flat)
+    )
 
 
 def _weights(row: list[Any], allowance: float) -> tuple[Any, ...]:

@@ -1,4 +1,4 @@
-"""Gamma and beta draws, each with its own shapes. The method is that of proofs/gamma.md."""
+"""Gamma, beta and von Mises draws, each with its own shapes. See proofs/varying.md."""
 
 from __future__ import annotations
 
@@ -12,7 +12,8 @@ from bernoulli import Bits
 from intervals import Real, exp, log, sqrt, where
 from psrn.core.blocks import Block
 from psrn.core.recipe import Combined, Recipe
-from psrn.laws.continuous.basic import Exponential, Normal
+from psrn.laws.continuous.basic import Exponential, Normal, Uniform
+from psrn.laws.continuous.circular import von_mises_attempt
 from psrn.varying.rejection import Rejection
 
 
@@ -26,6 +27,7 @@ def _gamma(shape: Real, small: Real, z: Real, level: Real, shrink: Real) -> tupl
 
 
 _GAMMA = Rejection(_gamma, 2, [Normal(), Exponential(), Exponential()])
+_VON_MISES = Rejection(von_mises_attempt, 1, [Uniform()] * 2)
 _SHARE = Recipe(lambda pair: [pair[0] / (pair[0] + pair[1])], 2)
 
 
@@ -38,3 +40,8 @@ def betas(a: NDArray[Any], b: NDArray[Any], bits: Bits) -> Iterator[Block]:
     """A beta draw for each pair of positive, finite shapes."""
     for pair in zip(gammas(a, bits), gammas(b, bits), strict=True):
         yield Combined(_SHARE, pair)
+
+
+def angles(kappa: NDArray[Any], bits: Bits) -> Iterator[Block]:
+    """A von Mises draw about 0 for each finite kappa >= 0."""
+    return _VON_MISES.blocks([kappa], bits)

@@ -1,4 +1,4 @@
-"""Poisson and binomial draws, each with its own parameters. See proofs/varying.md."""
+"""Counts, each with its own parameters. See proofs/varying.md."""
 
 from __future__ import annotations
 
@@ -10,11 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bernoulli import Bits
-from intervals import Real, exp, floor, log, where
+from intervals import Real, exp, expm1, floor, log, log1p, where
 from intervals.reals.operation import Operation
-from psrn.core.blocks import Balls, to_balls
+from psrn.core.blocks import Balls, Block, to_balls
 from psrn.core.discrete import Discrete
 from psrn.core.recipe import Recipe
+from psrn.core.vector import total
 from psrn.kernel.twin.balls import two_product
 from psrn.kernel.twin.formulas import ends, nearest_integers
 from psrn.laws.continuous.basic import Exponential, Uniform
@@ -26,6 +27,8 @@ Counts = NDArray[np.int64]
 
 MOST = 2**48
 """Means and numbers of trials must be below this; the balls are too wide beyond it."""
+MOST_BALLS = 2**30
+"""An urn must have fewer than this of each colour, so that its mode is found in int64."""
 
 _INVERTED_BELOW = 32
 _LONGEST_SEARCH = 200
@@ -58,6 +61,16 @@ def binomials(n: Counts, p: Floats, bits: Bits) -> Counts:
     envelope = _envelope(trials * rare * (1 - rare), mode, trials - mode)
     draws[~small] = _reject(_BINOMIAL, [trials, rare, mode, *envelope], bits)
     return np.where(p > 0.5, n - draws, draws)
+
+
+def hypergeometrics(good: Counts, bad: Counts, draws: Counts, bits: Bits) -> Counts:
+    """A hypergeometric draw for each urn, with draws <= good + bad."""
+    return _reject(_HYPERGEOMETRIC, _urn(good, bad, draws), bits)
+
+
+def zetas(a: Floats, bits: Bits) -> Iterator[Block]:
+    """For each a > 1, a real number whose integer part has the zeta law."""
+    return _ZETA.blocks([a], bits)
 
 
 # Small means: inversion
@@ -147,8 +160,30 @@ def _binomial(n: Real, p: Real, mode: Real, *rest: Real) -> tuple[Real, Real]:
     return k, where((k + _HALF) * (n - k + _HALF), rest[-1] + fall + log_ratio, -1)
 
 
+def _urn(good: Counts, bad: Counts, draws: Counts) -> list[Floats]:
+    """The parameters of `_hypergeometric`."""
+    mode = (draws + 1) * (good + 1) // (good + bad + 2)
+    cells = np.array([mode, bad - draws + mode, good - mode, draws - mode], np.float64)
+    variance = 1 / (1 / (cells + 1)).sum(axis=0)
+    return [*cells, cells[:2].min(axis=0), cells[2:].min(axis=0), *_envelope(variance, *cells)]
+
+
+def _hypergeometric(
+    a: Real, b: Real, c: Real, d: Real, down: Real, up: Real, *rest: Real
+) -> tuple[Real, Real]:
+    """At the mode, a good balls are taken, b bad ones left, c good ones left and d bad ones taken.
+
+    From there the count can fall by `down` and rise by `up`.
+    """
+    j, fall = _propose(Real(0), *rest[:-1])
+    moves = (a, a + j), (b, b + j), (c, c - j), (d, d - j)
+    log_ratio = total(_log_factorial(old) - _log_factorial(new) for old, new in moves)
+    return a + j, where((j + down + _HALF) * (up - j + _HALF), rest[-1] + fall + log_ratio, -1)
+
+
 _DRAWS = [_UNIFORM, _EXPONENTIAL, _EXPONENTIAL]  # the place, the distance beyond the top, the level
 _POISSON, _BINOMIAL = Rejection(_poisson, 4, _DRAWS), Rejection(_binomial, 5, _DRAWS)
+_HYPERGEOMETRIC = Rejection(_hypergeometric, 8, _DRAWS)
 
 
 def _reject(rejection: Rejection, parameters: Columns, bits: Bits) -> Counts:
@@ -171,3 +206,16 @@ def _floor_of_product(whole: Floats, p: Floats) -> Floats:
     result: Floats = np.floor(product)
     result -= (result == product) & (rest < 0)
     return result
+
+
+# Heavy tails: rejection from a Pareto draw
+
+
+def _zeta(a: Real, e: Real, u: Real) -> tuple[Real, Real]:
+    """Devroye's test."""
+    x = exp(e / (a - 1))
+    k = floor(x)
+    return x, u * k * expm1((1 - a) * log1p(1 / k)) - expm1((1 - a) * log(2))
+
+
+_ZETA = Rejection(_zeta, 1, [_EXPONENTIAL, _UNIFORM])

@@ -25,11 +25,19 @@ def _half_tangent(u: Real, narrowing: Real) -> Real:
     return tan(pi * (u - HALF)) / narrowing
 
 
-@Rejection
-def _accepted(u: Real, w: Real, kappa: Real, narrowing: Real) -> Real:
+def _margin(u: Real, w: Real, kappa: Real, narrowing: Real) -> Real:
     square = _half_tangent(u, narrowing) ** 2
     y = HALF + 2 * kappa * square / (1 + square)
     return y * exp(1 - y) - w
+
+
+_accepted = Rejection(_margin)
+
+
+def von_mises_attempt(kappa: Real, u: Real, w: Real) -> tuple[Real, Real]:
+    """One round of `von_mises`, as formulas: the candidate and its margin."""
+    narrowing = sqrt(1 + 4 * kappa)
+    return 2 * atan(_half_tangent(u, narrowing)), _margin(u, w, kappa, narrowing)
 
 
 class VonMises(Named):

@@ -164,6 +164,12 @@ class ChiSquared(Restated):
         return _NoncentralChiSquared(self.df, self.noncentrality)
 
 
+def noncentral_part(noncentrality: Real, first: Real, x: Real, y: Real) -> Real:
+    """What to add to a central chi-squared draw, from an exponential of mean 2 and two normals."""
+    left = noncentrality - first
+    return where(left, (x + sqrt(abs(left))) ** 2 + y**2, 0)
+
+
 class _NoncentralChiSquared(Positive, Composed):
     """For df >= 1, one normal takes the whole noncentrality. Below, it is `noncentral_gamma`."""
 
@@ -180,9 +186,7 @@ class _NoncentralChiSquared(Positive, Composed):
     def _combine(self, draws: Sequence[Real]) -> Real:
         if len(draws) <= 2:
             return sum(draws[1:], draws[0] ** 2)
-        central, first, x, y = draws
-        left = self.noncentrality - first
-        return central + where(left, (x + sqrt(abs(left))) ** 2 + y**2, 0)
+        return draws[0] + noncentral_part(self.noncentrality, *draws[1:])
 
     def _draw(self, bits: Bits) -> Real:
         return 2 * noncentral_gamma(bits, self.df / 2, self.noncentrality / 2)

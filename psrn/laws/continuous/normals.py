@@ -99,6 +99,12 @@ def inverse_gaussian(bits: Bits, shape: Real) -> Real:
     return larger if bits.chance(1 / (1 + larger)) else 1 / larger
 
 
+def chosen_root(shape: Real, z: Real, u: Real) -> Real:
+    """`inverse_gaussian`, as a formula in a normal and a uniform draw."""
+    larger = _larger_root(z, shape)
+    return where(1 - u * (1 + larger), larger, 1 / larger)
+
+
 def _larger_root(z: Real, shape: Real) -> Real:
     h = z**2 / (2 * shape)
     return 1 + h + sqrt(h) * sqrt(h + 2)
@@ -129,8 +135,7 @@ class InverseGaussian(Positive):
         return Normal(), Uniform()
 
     def _combine(self, draws: Sequence[Real]) -> Real:
-        larger = _larger_root(draws[0], self._ratio)
-        return where(1 - draws[1] * (1 + larger), larger, 1 / larger)
+        return chosen_root(self._ratio, *draws)
 
     def _log_pdf(self, z: Real) -> Real:
         return (log_size(self._ratio / (2 * pi)) - 3 * log(z) - self._ratio * (z + 1 / z - 2)) / 2

@@ -139,7 +139,8 @@ class PhaseType(Positive):
         return (self._batch(min(_ROWS, count - done), bits) for done in range(0, count, _ROWS))
 
     def _batch(self, count: int, bits: Bits) -> Block:
-        from psrn.varying import gammas, sums, trials  # they import this package
+        from psrn.varying import sums, trials  # they import this package
+        from psrn.varying.continuous import gammas
 
         def passed(n: Counts, p: Fraction) -> Counts:
             if n.dtype == object or n.max() >= _MOST_NATIVE:

@@ -24,6 +24,7 @@ from psrn.laws.discrete.hypergeometric import hypergeometric, wallenius
 from psrn.laws.discrete.numbers import Value, below, plain, quotient
 from psrn.laws.weighted import Categorical
 from psrn.varying.clocks import wallenius_rows
+from psrn.varying.discrete import MOST_BALLS, Counts, hypergeometrics
 from psrn.varying.trials import successes
 
 _EXACT_UP_TO = 1000
@@ -167,7 +168,21 @@ class MultivariateHypergeometric(_Urn):
         return tuple(counts)
 
     def _batches(self, count: int, bits: Bits) -> Iterator[Block]:
-        return self._by_clocks([ONE] * self.dimension, count, bits)
+        if sum(self.colors) >= MOST_BALLS:
+            return self._by_clocks([ONE] * self.dimension, count, bits)
+        return (Stored(self._columns(rows, bits)) for rows in _runs(count, BLOCK_SIZE))
+
+    def _columns(self, rows: int, bits: Bits) -> Counts:
+        """As the direct method, for all rows at once."""
+        counts = np.empty((rows, self.dimension), np.int64)
+        left, others = np.full(rows, self.n, np.int64), sum(self.colors)
+        for column, balls in enumerate(self.colors[:-1]):
+            others -= balls
+            good, bad = np.full_like(left, balls), np.full_like(left, others)
+            counts[:, column] = hypergeometrics(good, bad, left, bits)
+            left -= counts[:, column]
+        counts[:, -1] = left
+        return counts
 
     def _mass(self, counts: Sequence[int]) -> Real:
         ways = math.prod(map(_choose, self.colors, counts), start=ONE)

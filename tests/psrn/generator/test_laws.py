@@ -9,7 +9,6 @@ import pytest
 from scipy import stats
 
 import psrn
-from psrn.generator import varying
 from tests.support import FALSE_ALARM, assert_fits, assert_frequencies, uniformity
 
 
@@ -59,7 +58,6 @@ LAWS = {  # the reference, and two rows of parameters
     "zipf": (stats.zipf, (2.5,), (4,)),
 }
 WITH_PARAMETERS = [name for name in LAWS if LAWS[name][1]]
-DIRECT = {"noncentral_chisquare", "noncentral_f"}  # their batches may cost a draw at a time
 
 
 @pytest.fixture
@@ -77,7 +75,7 @@ def test_batches(name, rng):
 @pytest.mark.parametrize("name", LAWS)
 def test_large_batches(name, rng):
     reference, _, row = LAWS[name]
-    assert_fits(getattr(rng, name)(*row, size=10**4 if name in DIRECT else 10**5), reference(*row))
+    assert_fits(getattr(rng, name)(*row, size=10**5), reference(*row))
 
 
 @pytest.mark.parametrize("name", LAWS)
@@ -92,8 +90,7 @@ def test_single_draws_and_small_batches_in_turn(name, rng):
 @pytest.mark.parametrize("name", WITH_PARAMETERS)
 def test_each_draw_follows_its_own_parameters(name, rng):
     reference, *rows = LAWS[name]
-    quick = name in varying.BATCHES or name in ("normal", "uniform", "integers", "standard_gamma")
-    which = np.random.default_rng(0).integers(2, size=10_000 if quick else 200)
+    which = np.random.default_rng(0).integers(2, size=10_000)
     draws = getattr(rng, name)(*[np.array(pair)[which] for pair in zip(*rows, strict=True)])
     for index, row in enumerate(rows):
         assert_fits(draws[which == index], reference(*row))

@@ -4,7 +4,8 @@ from scipy import stats
 
 from psrn import Bits, kernel
 from psrn.core.output import Floats
-from psrn.varying import betas, binomials, gammas, poissons
+from psrn.varying.continuous import betas, gammas
+from psrn.varying.discrete import binomials, poissons
 from tests.support import FALSE_ALARM, uniformity
 
 

@@ -50,9 +50,11 @@ def test_a_batch_of_multinomials(most_tallied, monkeypatch):
     assert_batch(Multinomial(4, [1, 0, 2, 3]), masses)
 
 
-def test_a_batch_from_an_urn():
+def test_a_batch_from_an_urn(monkeypatch):
     reference = stats.multivariate_hypergeom([3, 0, 2, 4], 4)
     masses = {x: mass for x in splits(4, 4) if (mass := reference.pmf(x))}
+    assert_batch(MultivariateHypergeometric([3, 0, 2, 4], 4), masses)
+    monkeypatch.setattr("psrn.laws.vectors.counts.MOST_BALLS", 0)  # as for a huge urn
     assert_batch(MultivariateHypergeometric([3, 0, 2, 4], 4), masses)
 
 
