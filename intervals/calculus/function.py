@@ -147,7 +147,8 @@ class Program:
     """Expressions as straight-line steps, with equal steps merged. Run it inside `Precision`."""
 
     def __init__(self, outputs: Sequence[Real], variables: Sequence[Real]) -> None:
-        nodes = [node for output in outputs for node in output._walk()]
+        seen: set[int] = set()
+        nodes = [node for output in outputs for node in output._walk(seen)]
         varying = [node for node in nodes if node._kind is Kind.VARIABLE]
         used = [*outputs, *(operand for node in varying for operand in node._operands)]
         fixed = [node for node in used if node._kind is not Kind.VARIABLE]

@@ -167,6 +167,9 @@ class Real:
     def __mod__(self, other: Number) -> Real:
         return NotImplemented if (y := _operand(other)) is None else self - y * (self // y)
 
+    def __divmod__(self, other: Number) -> tuple[int, Real]:
+        return NotImplemented if (y := _operand(other)) is None else (self // y, self % y)
+
     __radd__ = __add__
     __rmul__ = __mul__
 
@@ -184,6 +187,9 @@ class Real:
 
     def __rmod__(self, other: Number) -> Real:
         return NotImplemented if (y := _operand(other)) is None else y % self
+
+    def __rdivmod__(self, other: Number) -> tuple[int, Real]:
+        return NotImplemented if (y := _operand(other)) is None else divmod(y, self)
 
     def __neg__(self) -> Real:
         return self._apply(arithmetic.NEGATE, self)
@@ -361,9 +367,9 @@ class Real:
             return decimal_text(int(round(self * exact(f"1e{places}", "places"))), places)
         return format(float(self), spec) if spec else str(self)
 
-    def _walk(self) -> Iterator[Real]:
-        """Each node of the expression once, operands first."""
-        seen: set[int] = set()
+    def _walk(self, seen: set[int] | None = None) -> Iterator[Real]:
+        """Each node of the expression once, operands first. Walks may share the ids `seen`."""
+        seen = set() if seen is None else seen
         stack: list[tuple[Real, bool]] = [(self, False)]
         while stack:
             node, ready = stack.pop()

@@ -100,6 +100,22 @@ class Operand:
         return self._balls
 
 
+class Given(Block):
+    """An operand for that many draws, as an argument of a formula."""
+
+    def __init__(self, operand: Operand, count: int) -> None:
+        self._operand, self._count = operand, count
+
+    def __len__(self) -> int:
+        return self._count
+
+    def exact(self, index: int) -> Real:
+        return self._operand.exact(index)
+
+    def balls(self) -> Balls:
+        return np.broadcast_to(self._operand.balls(), (3, self._count)).copy()
+
+
 class Affine(Block):
     """loc + scale * x, for each draw x of another block."""
 

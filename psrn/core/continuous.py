@@ -11,6 +11,7 @@ from bernoulli.sources.bits import Bits
 from intervals import Interval, Number, Real, exp
 from intervals.calculus.function import Function
 from intervals.calculus.roots import invert
+from intervals.numbers.reading import infinite_sign
 from intervals.reals.real import ONE, ZERO
 from psrn.core import output
 from psrn.core.areas import Areas
@@ -180,6 +181,8 @@ class Continuous(Law):
 
     def cdf(self, x: Number) -> Real:
         """P(X <= x)."""
+        if sign := infinite_sign(x):
+            return ONE if sign > 0 else ZERO
         loc, scale = self._placement()
         if scale.rational == 0:
             return Real(loc <= Real(x, "x"))

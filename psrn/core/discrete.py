@@ -11,6 +11,7 @@ from bernoulli import Bits
 from intervals import LimitError, Number, Real, exp, pi
 from intervals.calculus.function import Function
 from intervals.calculus.sums import can_sum, sum_exp
+from intervals.numbers.reading import infinite_sign
 from intervals.reals.balls import lock
 from intervals.reals.real import ONE, ZERO
 from psrn.core import output
@@ -169,6 +170,8 @@ class Discrete(Law):
 
     def cdf(self, x: Number) -> Real:
         """P(X <= x)."""
+        if sign := infinite_sign(x):
+            return ONE if sign > 0 else ZERO
         return self._at_most(math.floor(Real(x, "x")))
 
     def quantile(self, p: Number) -> Real:

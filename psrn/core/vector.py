@@ -18,9 +18,11 @@ from numpy.typing import NDArray
 from bernoulli import Bits
 from intervals import Number, Real
 from intervals.numbers.text import brief
+from intervals.reals.refinement import Kind
 from psrn.core import output
 from psrn.core.blocks import Block, Listed
 from psrn.core.law import Law
+from psrn.core.lazy import kept
 from psrn.core.output import Output
 from psrn.core.parameters import integer, real
 from psrn.core.recipe import Combined, Recipe, Supply
@@ -32,6 +34,7 @@ Matrix = tuple[tuple[Real, ...], ...]
 MOST_COORDINATES = 10**6
 BATCH_COORDINATES = 1 << 16
 """About how many numbers one block of vectors holds."""
+_KEPT_FROM = 32  # terms in a sum
 
 
 class Vector(Law):
@@ -188,5 +191,11 @@ def matrix(
 
 
 def total(terms: Iterable[Real]) -> Real:
-    """A sum that is a `Real` even if it is empty."""
-    return sum(terms, Real(0))
+    """A sum that is a `Real` even if it is empty.
+
+    A long random one keeps its bounds, or each coordinate that uses it would add it up again.
+    """
+    listed = list(terms)
+    result = sum(listed, Real(0))
+    shared = len(listed) >= _KEPT_FROM and result._kind in (Kind.RANDOM, Kind.SCARCE)
+    return kept(result) if shared else result

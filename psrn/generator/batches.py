@@ -87,7 +87,7 @@ BATCHES = {
     "f": Varying(_positive, formula(lambda m, n, g, h: g * n / (h * m), _half(0), _half(1))),
     "gamma": Varying(_positive, gammas),
     "lognormal": Varying(
-        lambda mean, sigma: sigma > 0, formula(lambda mean, sigma, z: exp(mean + sigma * z), _Z)
+        lambda mean, sigma: sigma >= 0, formula(lambda mean, sigma, z: exp(mean + sigma * z), _Z)
     ),
     "noncentral_chisquare": Varying(
         lambda df, nonc: _positive(df) & (nonc >= 0),

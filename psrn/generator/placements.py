@@ -11,11 +11,13 @@ import numpy as np
 from intervals import Real, pi
 from intervals.reals.real import ONE, ZERO
 from psrn import kernel
-from psrn.core.blocks import Affine, Balls, Block, Operand
+from psrn.core.blocks import Affine, Balls, Block, Given, Operand
 from psrn.core.parameters import nonnegative, within
+from psrn.core.recipe import Combined, Recipe
 
 _ZERO, _ONE, _MINUS_ONE = Operand(ZERO), Operand(ONE), Operand(-ONE)
 _MINUS_TURN = Operand(-2 * pi)
+_PRODUCT = Recipe(lambda pair: [pair[0] * pair[1]], 2)
 
 
 class Single(Operand):
@@ -103,7 +105,7 @@ def _first(mask: Any, *arrays: Any) -> list[Any]:
     """The entries at the first place where the mask is true, if there is one."""
     if mask is False or not np.any(mask):
         return []
-    return [np.broadcast_to(array, np.shape(mask)).flat[np.argmax(mask)] for array in arrays]
+    return [np.broadcast_to(array, np.shape(mask)).item(np.argmax(mask)) for array in arrays]
 
 
 def _check_scale(*values: Any) -> None:
@@ -116,9 +118,16 @@ def _check_order(low: Any, high: Any) -> None:
         within(ends[0], "high", ends[1])
 
 
+def _scaled(z: Block, scale: Operand) -> Block:
+    """`Affine` is the quicker, but only a formula can be bounded beyond the floats."""
+    if isinstance(z, Combined):
+        return Combined(_PRODUCT, [z, Given(scale, len(z))])
+    return Affine(z, _ZERO, scale)
+
+
 UNMOVED = Placement((), lambda block: block)
 LOCATED = Placement(("loc", "scale"), Affine, _check_scale, (0, 1))
-SCALED = Placement(("scale",), lambda z, scale: Affine(z, _ZERO, scale), _check_scale, (1,))
+SCALED = Placement(("scale",), _scaled, _check_scale, (1,))
 SPREAD = Placement(
     ("low", "high"),
     lambda z, low, high: Affine(z, low, _Difference(high, low)),

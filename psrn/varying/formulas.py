@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from bernoulli import Bits
 from intervals import Real
-from psrn.core.blocks import Balls, Block, to_balls
+from psrn.core.blocks import Block, Given, Operand
 from psrn.core.law import Law
 from psrn.core.recipe import Combined, Recipe, Supply
 from psrn.kernel.twin.formulas import ends
@@ -40,7 +40,8 @@ def formula(function: Callable[..., Real], *sources: Law | Callable[..., Floats]
                 else Supply(gammas(source(*given), bits)).take(count)
                 for source in sources
             ]
-            yield Combined(recipe(len(given) + len(draws)), [*map(_Given, given), *draws])
+            arguments = [Given(Operand(column), count) for column in given] + draws
+            yield Combined(recipe(len(arguments)), arguments)
 
     return blocks
 
@@ -48,22 +49,6 @@ def formula(function: Callable[..., Real], *sources: Law | Callable[..., Floats]
 def floors(batch: Batch) -> Batch:
     """The integer parts of another batch's draws."""
     return lambda *columns, bits: map(_Floors, batch(*columns, bits=bits))
-
-
-class _Given(Block):
-    """A column of parameters, as an argument of a formula."""
-
-    def __init__(self, values: Floats) -> None:
-        self._values = values
-
-    def __len__(self) -> int:
-        return len(self._values)
-
-    def exact(self, index: int) -> Real:
-        return Real(self._values[index])
-
-    def balls(self) -> Balls:
-        return to_balls(self._values)
 
 
 class _Floors(Block):

@@ -4,14 +4,24 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
+import numpy as np
+
+from bernoulli import Bits
 from intervals import Real, exp, lgamma
 from intervals.reals.real import ONE, ZERO
+from psrn.core.blocks import Block
 from psrn.core.law import Law
 from psrn.core.parameters import nonnegative
-from psrn.core.vector import Composite, Numbers, total, vector
+from psrn.core.recipe import Combined, Supply
+from psrn.core.vector import Composite, Numbers, batch_sizes, total, vector
 from psrn.laws.continuous import Gamma
+from psrn.varying.continuous import gammas
+
+_FEW_DRAWS = 16
+_DRAWS_PER_TABLE = 1 << 17
+"""About how many gamma draws with shapes of their own cost as much as building a table."""
 
 
 class Dirichlet(Composite):
@@ -36,6 +46,24 @@ class Dirichlet(Composite):
     def _combine(self, draws: Sequence[Real]) -> Sequence[Real]:
         shares = iter(proportions(draws))
         return [next(shares) if alpha else ZERO for alpha in self.alpha]
+
+    @functools.cached_property
+    def _float_shapes(self) -> list[float]:
+        """The alphas that are not 0, if they are all floats; or else none."""
+        exact = [alpha.rational for alpha in self.alpha if alpha]
+        floats = [float(x) for x in exact if x is not None and x < 2**53]
+        return floats if floats == exact else []
+
+    def _batches(self, count: int, bits: Bits, method: str | None) -> Iterator[Block]:
+        shapes = [] if method else self._float_shapes
+        if _FEW_DRAWS <= count * len(shapes) < (len(set(shapes)) - 1) * _DRAWS_PER_TABLE:
+            return self._without_tables(shapes, count, bits)
+        return super()._batches(count, bits, method)
+
+    def _without_tables(self, shapes: list[float], count: int, bits: Bits) -> Iterator[Block]:
+        for rows in batch_sizes(count, self.dimension):
+            supply = Supply(gammas(np.repeat(shapes, rows), bits))
+            yield Combined(self._recipe, [supply.take(rows) for _ in shapes])
 
     def pdf(self, x: Numbers) -> Real:
         """The density of all coordinates but one, at proportions x that sum to 1."""

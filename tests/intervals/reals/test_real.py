@@ -31,6 +31,8 @@ def test_integer_parts_of_irrationals():
     assert [f(-pi) for f in (math.floor, math.ceil, int, round)] == [-4, -3, -3, -3]
     assert math.floor(sqrt(2) * 10**100) == math.isqrt(2 * 10**200)
     assert (10 // pi, float(10 % pi), round(pi, 2)) == (3, 0.5752220392306203, Fraction(157, 50))
+    assert [*map(float, divmod(10, pi))] == [3, 0.5752220392306203]
+    assert divmod(Real("-7/2"), 2) == (-2, Fraction(1, 2))
 
 
 def test_comparison_is_exact():

@@ -267,3 +267,8 @@ def test_an_indefinite_covariance_follows_check_valid_and_tol(recwarn):
     assert caught[0].filename == __file__
     with pytest.raises(np.linalg.LinAlgError):
         rng.multivariate_normal([0, 0], [[1, 2], [2, 1]], method="cholesky")
+
+
+def test_an_error_shows_plain_numbers():
+    with pytest.raises(ValueError, match="high must be at least 1, but is 0"):
+        psrn.default_rng(1).uniform(1, [2, 0])

@@ -55,3 +55,8 @@ def test_a_law_is_immutable_and_picklable(law):
         law.anything = 1
     copy = pickle.loads(pickle.dumps(law))
     assert flat(copy.sample(2, rng=1)) == flat(law.sample(2, rng=1))
+
+
+@pytest.mark.parametrize("law", [psrn.Normal(), psrn.Uniform(1, 1), psrn.Poisson(3)], ids=repr)
+def test_a_cdf_takes_the_infinities(law):
+    assert [law.cdf(x) for x in (-np.inf, "-inf", np.float32("inf"), "oo")] == [0, 0, 1, 1]

@@ -153,7 +153,7 @@ def test_beckmann():
     assert_fits(law.sample(700, rng=1), stats.rice(2.5, scale=2))
 
 
-@pytest.mark.parametrize(("method", "size"), [(None, 20_000), ("direct", 300)])
+@pytest.mark.parametrize(("method", "size"), [(None, 20_000), ("table", 20_000), ("direct", 300)])
 def test_dirichlet(method, size):
     x = Dirichlet([0.5, 0, 2, 2]).sample(size, rng=1, method=method)
     assert_fits(x[:, 0], stats.beta(0.5, 4))
@@ -177,3 +177,12 @@ def test_dirichlet_sums_to_one_and_has_a_density():
     for alpha in ([], [0, 0], [1, -1]):
         with pytest.raises(ValueError, match="alpha"):
             Dirichlet(alpha)
+
+
+@pytest.mark.parametrize("third", [1 / 3, "1/3"])
+def test_a_dirichlet_batch_with_many_shapes(third):
+    alpha = [third, 0, *np.arange(1, 25) / 8]
+    x = Dirichlet(alpha).sample(3000, rng=1)
+    assert not x[:, 1].any()
+    for column, a in (0, 1 / 3), (2, 1 / 8), (9, 1), (25, 3):
+        assert_fits(x[:, column], stats.beta(a, 1 / 3 + 37.5 - a))
