@@ -47,11 +47,12 @@ def _half(index: int) -> Callable[..., Array]:
 
 def _counts(sampler: Callable[..., Array], integers: int) -> Batch:
     """A sampler of counts, whose first few parameters are cut to integers."""
-    return lambda *columns, bits: [
-        Stored(
-            sampler(*[x.astype(np.int64) for x in columns[:integers]], *columns[integers:], bits)
-        )
-    ]
+
+    def blocks(*columns: Array, bits: Bits) -> list[Block]:
+        whole = [column.astype(np.int64) for column in columns[:integers]]
+        return [Stored(sampler(*whole, *columns[integers:], bits))]
+
+    return blocks
 
 
 def _noncentral_chisquare(df: Real, nonc: Real, g: Real, e: Real, x: Real, y: Real) -> Real:

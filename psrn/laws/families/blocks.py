@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from intervals import Real
-from psrn.core.blocks import Balls, Block, Operand, to_balls
+from psrn.core.blocks import Balls, Block, Given, Operand, to_balls
 
 Places = NDArray[np.intp]
 
@@ -34,23 +34,14 @@ class AsReals(Block):
         return balls
 
 
-class Repeated(Block):
+class Repeated(Given):
     """One value, again and again."""
 
     def __init__(self, value: Real, count: int) -> None:
-        self._value, self._count = value, count
-
-    def __len__(self) -> int:
-        return self._count
-
-    def exact(self, index: int) -> Real:
-        return self._value
-
-    def balls(self) -> Balls:
-        return np.repeat(to_balls(self._value), self._count, axis=1)
+        super().__init__(Operand(value), count)
 
     def floats(self, out: NDArray[Any], down: bool) -> Sequence[int]:
-        if self._value.rational != 0:  # a ball around 0 does not round
+        if self.exact(0).rational != 0:  # a ball around 0 does not round
             return super().floats(out, down)
         out[:] = 0
         return ()
